@@ -1,0 +1,1 @@
+"""From scores to decisions: proposals, duplicates, new IDs, edits and checks."""

@@ -1,0 +1,1 @@
+"""Graphs, candidates, hold-outs and metrics. Knows nothing of files."""

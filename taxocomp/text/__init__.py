@@ -1,0 +1,1 @@
+"""Texts as numbers: encoders, word vectors, lexical matching and the embedding cache."""
