@@ -1,0 +1,42 @@
+"""Array types, and the ragged gather that graphs and lexicons both need."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Sparse = Any
+"""A scipy.sparse CSR array. SciPy ships no types."""
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """`arange(start, start + length)` for each pair, joined."""
+    offsets = np.cumsum(lengths) - lengths
+    joined: Ints = np.repeat(starts - offsets, lengths) + np.arange(lengths.sum())
+    return joined
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors of length one along the last axis. A zero vector stays zero."""
+    length = np.sqrt(np.einsum("...d,...d->...", vectors, vectors))
+    scaled: Floats = vectors / np.maximum(length, 1e-6)[..., None]
+    return scaled
+
+
+def best(values: Floats, count: int) -> Ints:
+    """Where the `count` highest values are, highest first. Ties go to the lower index."""
+    if count >= len(values):
+        return np.argsort(-values, kind="stable")
+    if count <= 0:
+        return np.zeros(0, np.int64)
+    # The best of a sample bounds the best of the whole, which spares partitioning millions of values.
+    sample = values[:: max(1, min(16, len(values) // (8 * count)))]
+    contenders = np.flatnonzero(values >= np.partition(sample, -count)[-count])
+    scores = values[contenders]
+    contenders = contenders[scores >= np.partition(scores, -count)[-count]]
+    return contenders[np.argsort(-values[contenders], kind="stable")[:count]]

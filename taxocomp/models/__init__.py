@@ -1,0 +1,1 @@
+"""The rankers, one to a module, behind one interface and one registry."""

@@ -1,0 +1,29 @@
+"""Which vectors a recipe asks for."""
+
+from __future__ import annotations
+
+from taxocomp.errors import UsageError
+from taxocomp.models.registry import method
+from taxocomp.recipe import Recipe
+from taxocomp.text.embedders import Embedder, SentenceEmbedder, WordEmbedder
+from taxocomp.text.encoders import DEFAULT_ENCODER, LARGE_ENCODER
+
+NO_ENCODER = "none"
+
+
+def embedders_for(recipe: Recipe) -> list[Embedder]:
+    """Word vectors, a sentence encoder, nothing, or under `--thorough` a second and larger encoder too."""
+    if recipe.emb is not None:
+        return [WordEmbedder(recipe.emb)]
+    if recipe.encoder == NO_ENCODER:
+        if method(recipe.model).needs_vectors:
+            raise UsageError(
+                f"{recipe.model} reads nothing but vectors, and --encoder none gives it none",
+                remedy="Drop --encoder none, give --emb, or use --model tmn-plus.",
+            )
+        return []
+    chosen = recipe.encoder or DEFAULT_ENCODER
+    if not recipe.thorough:
+        return [SentenceEmbedder(chosen, recipe.device)]
+    larger = LARGE_ENCODER if chosen == DEFAULT_ENCODER else chosen
+    return [SentenceEmbedder(name, recipe.device) for name in (DEFAULT_ENCODER, larger)]

@@ -1,0 +1,124 @@
+"""Sentence encoders: the default one through ONNX Runtime, and any other through transformers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from taxocomp.arrays import Floats
+from taxocomp.devices import resolve_device
+from taxocomp.errors import ModelError
+from taxocomp.progress import Progress
+from taxocomp.text.hub import WAYS_OUT, model_folder
+
+DEFAULT_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
+LARGE_ENCODER = "sentence-transformers/all-mpnet-base-v2"
+MOST_TOKENS = 128
+_DEFAULT_AS_ONNX = "Xenova/all-MiniLM-L6-v2"
+_ONNX_FILES = ("tokenizer.json", "onnx/model_quantized.onnx")
+_TOKENS_PER_BATCH = 2048
+
+
+class Encoder(Protocol):
+    """Turns token IDs into one vector a token."""
+
+    tokenizer: Any
+
+    def states(self, texts: Sequence[list[int]]) -> Iterator[Floats]:
+        """One [token, width] array for each text, in order. Texts come sorted by length."""
+
+
+def open_encoder(name: str, device: str, progress: Progress) -> Encoder:
+    """The encoder that a Hugging Face name or a folder holds."""
+    if name == DEFAULT_ENCODER:
+        folder = model_folder(_DEFAULT_AS_ONNX, _ONNX_FILES, progress)
+    elif Path(name).is_dir():
+        folder = Path(name)
+    else:
+        folder = model_folder(name, ("config.json", "tokenizer.json", "model.safetensors"), progress)
+    try:
+        return OnnxEncoder(folder) if (folder / _ONNX_FILES[1]).is_file() else TorchEncoder(folder, device)
+    except ModelError:
+        raise
+    except Exception as error:  # The three libraries raise bare exceptions for a damaged file.
+        cause = f"the sentence encoder cannot be loaded: {(str(error).splitlines() or [''])[0][:200]}"
+        raise ModelError(
+            cause, remedy=f"Delete this folder if it is damaged. {WAYS_OUT}", path=folder
+        ) from error
+
+
+def _tokenizer(folder: Path) -> Any:
+    from tokenizers import Tokenizer
+
+    tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
+    tokenizer.no_padding()
+    tokenizer.enable_truncation(MOST_TOKENS)
+    return tokenizer
+
+
+class OnnxEncoder:
+    """An int8 model on the CPU.
+
+    Texts run one at a time, one to a core. Quantisation takes its scale from the whole batch, so in
+    a batch a text's vector would depend on its neighbours, and results on what the cache held.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.log_severity_level = 4
+        self.tokenizer = _tokenizer(folder)
+        self._session = onnxruntime.InferenceSession(
+            str(folder / _ONNX_FILES[1]), options, providers=["CPUExecutionProvider"]
+        )
+        self._inputs = [given.name for given in self._session.get_inputs()]
+
+    def states(self, texts: Sequence[list[int]]) -> Iterator[Floats]:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        with ThreadPoolExecutor(cores) as pool:
+            yield from pool.map(self._run, texts)
+
+    def _run(self, tokens: list[int]) -> Floats:
+        ids = np.array([tokens], np.int64)
+        feed = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
+        states: Floats = self._session.run(None, {name: feed[name] for name in self._inputs})[0][0]
+        return states
+
+
+class TorchEncoder:
+    """Any BERT-like model with safetensors weights, on any device. No code from the model is run."""
+
+    def __init__(self, folder: Path, device: str) -> None:
+        import torch
+        import transformers
+
+        transformers.logging.set_verbosity_error()
+        transformers.logging.disable_progress_bar()
+        self.tokenizer = _tokenizer(folder)
+        self._device = resolve_device(device)
+        has_bfloat16 = self._device == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
+        model = transformers.AutoModel.from_pretrained(
+            folder, local_files_only=True, use_safetensors=True, trust_remote_code=False
+        )
+        self._model = model.to(self._device, torch.bfloat16 if has_bfloat16 else torch.float32).eval()
+
+    def states(self, texts: Sequence[list[int]]) -> Iterator[Floats]:
+        import torch
+
+        at = 0
+        while at < len(texts):
+            length = len(texts[at])
+            batch = [t for t in texts[at : at + _TOKENS_PER_BATCH // length] if len(t) == length]
+            with torch.inference_mode():
+                states = self._model(input_ids=torch.tensor(batch, device=self._device)).last_hidden_state
+            yield from states.float().cpu().numpy()
+            at += len(batch)

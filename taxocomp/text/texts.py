@@ -1,0 +1,51 @@
+"""Terms together with their vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from taxocomp.arrays import Floats, Ints
+from taxocomp.taxonomy import Term
+
+
+class View(IntEnum):
+    """The four vectors that an embedder gives each term."""
+
+    TEXT = 0
+    """Name, synonyms and definition together."""
+    NAME = 1
+    """The name on its own."""
+    SENSE = 2
+    """The name as read within the whole text, which settles the sense of an ambiguous word."""
+    GENUS = 3
+    """The phrase that opens the definition, as read within the whole text."""
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Terms, and where each stands in tables of vectors that many `Texts` may share."""
+
+    terms: Sequence[Term]
+    tables: tuple[Floats, ...]
+    """One float16 [row, view, width] table for each embedder; none under `--encoder none`."""
+    rows: Ints
+
+    @classmethod
+    def of(cls, terms: Sequence[Term], *tables: Floats) -> Texts:
+        """Terms with tables in the same order."""
+        return cls(terms, tables, np.arange(len(terms)))
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def take(self, rows: Ints) -> Texts:
+        """Some of the terms. No vector is copied."""
+        return Texts([self.terms[row] for row in rows.tolist()], self.tables, self.rows[rows])
+
+    def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
+        """float32 [term, width], of length one; zero where word vectors cover none of the text."""
+        return self.tables[embedder][self.rows, view].astype(np.float32)
