@@ -1,0 +1,180 @@
+"""An edit as the statements to add and remove, in the file's own vocabulary."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+
+from taxocomp.errors import EditError
+from taxocomp.formats.rdf import vocabulary as v
+from taxocomp.formats.rdf.collector import Collector, Node
+from taxocomp.formats.rdf.habits import Habits, commonest, is_skos
+from taxocomp.formats.rdf.vocabulary import Statement
+from taxocomp.taxonomy import Edit, Taxonomy
+
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')
+
+
+@dataclass(slots=True)
+class Changes:
+    """All with full IRIs."""
+
+    new: dict[str, list[Statement]] = field(default_factory=dict)
+    """The statements of each new subject, in the order of the OWL API: types, edges, annotations."""
+    added: list[Statement] = field(default_factory=list)
+    """Statements about subjects that exist."""
+    removed: list[Statement] = field(default_factory=list)
+    """To remove wherever, and as often as, the file states them."""
+
+
+def plan_changes(collector: Collector, edit: Edit, taxonomy: Taxonomy) -> Changes:
+    """`taxonomy` is the complete one before the edit."""
+    return _Planner(collector, edit, taxonomy).plan()
+
+
+def iri_of(key: str, collector: Collector) -> str:
+    """The IRI that reads back as this ID."""
+    prefix, _, local = key.partition(":")
+    if key in collector.nodes:
+        return key
+    if v.term_id(purl := f"{v.OBO}{prefix}_{local}") == key and prefix not in ("urn", "tag"):
+        return purl
+    if not v.is_absolute(key) or _NOT_IN_IRI.search(key) or v.term_id(key) != key:
+        example = next((v.term_id(iri) for iri in collector.members), "https://example.org/term")
+        raise EditError(
+            f'"{key}" cannot be the ID of a term in this file',
+            remedy=f"Give a full IRI with no spaces, or an OBO ID, such as {example}.",
+            path=collector.source,
+        )
+    return key
+
+
+class _Planner:
+    def __init__(self, collector: Collector, edit: Edit, taxonomy: Taxonomy) -> None:
+        self.collector = collector
+        self.edit = edit
+        self.before = taxonomy
+        self.after = taxonomy.apply(edit)
+        self.changes = Changes({self.iri(term.id): [] for term in edit.terms})
+        self.habits = cache(lambda skos: Habits(collector, skos=skos))
+        self.new_ids = {term.id for term in edit.terms}
+        self.mostly_skos = commonest(map(is_skos, collector.members.values()), False) or (
+            not collector.members and any(v.CONCEPT_SCHEME in n.types for n in collector.nodes.values())
+        )
+
+    def iri(self, key: str) -> str:
+        return iri_of(key, self.collector)
+
+    def plan(self) -> Changes:
+        for term in self.edit.terms:
+            iri, habits = self.iri(term.id), self.habits_at(term.id)
+            self.add(*(Statement(iri, v.TYPE, kind) for kind in habits.types))
+            for parent in term.parents:
+                self.add_edge(term.id, parent)
+            for statement in habits.annotations(iri, term, self.edit, self.relatives(term.id)):
+                self.changes.new.setdefault(statement.subject, []).append(statement)
+            if not self.after.terms[term.id].parents:
+                self.put_on_top(term.id)
+        for edge in self.edit.removed:
+            child, parent = self.iri(edge.child), self.iri(edge.parent)
+            asserted = self.collector.nodes.get(child, Node()).parents.get(parent, ())
+            self.changes.removed += (_edge(child, parent, via) for via in asserted)
+        for edge in self.edit.added:
+            old = self.before.terms.get(edge.child)
+            if old is None or edge.parent not in old.parents:
+                self.add_edge(edge.child, edge.parent)
+            if old is not None and not old.parents:
+                self.take_off_top(edge.child)
+        for statements in self.changes.new.values():
+            statements[:] = sorted(dict.fromkeys(statements), key=statement_order)
+        self.changes.added = list(dict.fromkeys(self.changes.added))
+        self.changes.removed = list(dict.fromkeys(self.changes.removed))
+        return self.changes
+
+    def add(self, *statements: Statement) -> None:
+        for statement in statements:
+            self.changes.new.get(statement.subject, self.changes.added).append(statement)
+
+    def relatives(self, key: str) -> list[Node]:
+        """The nearest terms that the file already describes: the term itself, those above, those below."""
+        found, queue = [], [key]
+        for step in queue:
+            if step in self.new_ids:
+                near = (*self.after.terms[step].parents, *self.after.children(step))
+                queue += (other for other in near if other not in queue)
+            elif node := self.collector.members.get(self.iri(step)):
+                found.append(node)
+        return found
+
+    def habits_at(self, key: str) -> Habits:
+        plain = [n for n in self.relatives(key) if n.parents or n.is_class != n.is_concept]
+        return self.habits(is_skos(plain[0]) if plain else self.mostly_skos)
+
+    def add_edge(self, child: str, parent: str) -> None:
+        ways = self.habits_at(child).edge_predicates
+        above = self.before.terms.get(parent)
+        if above is not None and above.external and len(ways) > 1:
+            ways = [v.BROADER]
+        self.add(*(_edge(self.iri(child), self.iri(parent), via) for via in ways))
+
+    def top_statements(self, iri: str) -> list[Statement]:
+        """What says that a term is at the top."""
+        node = self.collector.nodes.get(iri, Node())
+        found = [Statement(iri, v.TOP_CONCEPT_OF, scheme) for scheme in node.all(v.TOP_CONCEPT_OF)]
+        found += (
+            Statement(scheme, v.HAS_TOP_CONCEPT, iri)
+            for scheme, about in self.collector.nodes.items()
+            if (v.HAS_TOP_CONCEPT, iri) in about.values
+        )
+        return found
+
+    def put_on_top(self, key: str) -> None:
+        iri, habits = self.iri(key), self.habits_at(key)
+        if not habits.skos:
+            if habits.roots_under_thing:
+                self.add(Statement(iri, v.SUBCLASS_OF, v.THING))
+            return
+        below = [self.iri(other) for other in self.before.roots() if key in self.after.ancestors(other)]
+        models = [statement for other in below for statement in self.top_statements(other)]
+        for subject, predicate, value in models or self.usual_top_statements():
+            is_upward = predicate == v.TOP_CONCEPT_OF
+            self.add(Statement(iri, predicate, value) if is_upward else Statement(subject, predicate, iri))
+
+    def usual_top_statements(self) -> list[Statement]:
+        """Those of the scheme with most top concepts, if most roots are marked as such."""
+        marks = [
+            Statement(iri, predicate, value)
+            for iri, node in self.collector.nodes.items()
+            for predicate, value in node.values
+            if predicate in (v.TOP_CONCEPT_OF, v.HAS_TOP_CONCEPT)
+        ]
+        ends = [
+            (m.subject, m.value) if m.predicate == v.TOP_CONCEPT_OF else (m.value, m.subject) for m in marks
+        ]
+        if 2 * len({concept for concept, _ in ends}) < len(self.before.roots()):
+            return []
+        scheme = commonest((scheme for _, scheme in ends), "")
+        return [mark for mark, end in zip(marks, ends, strict=True) if end[1] == scheme]
+
+    def take_off_top(self, key: str) -> None:
+        iri = self.iri(key)
+        node = self.collector.nodes.get(iri, Node())
+        if v.THING in node.parents and not self.collector.is_pinned(iri, v.THING):
+            self.changes.removed.append(Statement(iri, v.SUBCLASS_OF, v.THING))
+        marks = self.top_statements(iri)
+        self.changes.removed += marks
+        if marks and not node.all(v.IN_SCHEME) and v.IN_SCHEME in self.habits_at(key).memberships():
+            # Being a top concept was all that tied it to its scheme.
+            schemes = (m.value if m.predicate == v.TOP_CONCEPT_OF else m.subject for m in marks)
+            self.add(*(Statement(iri, v.IN_SCHEME, scheme) for scheme in schemes))
+
+
+def _edge(child: str, parent: str, via: str) -> Statement:
+    return Statement(parent, via, child) if via == v.NARROWER else Statement(child, via, parent)
+
+
+def statement_order(statement: Statement) -> tuple[int, tuple[str, str]]:
+    """Synonyms keep the order in which they were given, so that they read back in it."""
+    rank = {v.TYPE: 0, v.SUBCLASS_OF: 1}.get(statement.predicate, 2)
+    return rank, v.split_iri(statement.predicate)

@@ -1,0 +1,190 @@
+"""The IRIs that carry a taxonomy, and how IRIs become term IDs."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from taxocomp.taxonomy import as_words
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+SKOS = "http://www.w3.org/2004/02/skos/core#"
+SKOSXL = "http://www.w3.org/2008/05/skos-xl#"
+DC = "http://purl.org/dc/elements/1.1/"
+DCTERMS = "http://purl.org/dc/terms/"
+OBO = "http://purl.obolibrary.org/obo/"
+OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
+
+USUAL_PREFIXES = {
+    "rdf": RDF,
+    "rdfs": RDFS,
+    "owl": OWL,
+    "xsd": XSD,
+    "skos": SKOS,
+    "skosxl": SKOSXL,
+    "dc": DC,
+    "dcterms": DCTERMS,
+    "obo": OBO,
+    "oboInOwl": OBO_IN_OWL,
+}
+
+TYPE = RDF + "type"
+SUBCLASS_OF = RDFS + "subClassOf"
+LABEL = RDFS + "label"
+COMMENT = RDFS + "comment"
+RDFS_CLASS = RDFS + "Class"
+OWL_CLASS = OWL + "Class"
+THING = OWL + "Thing"
+DEPRECATED = OWL + "deprecated"
+CONCEPT = SKOS + "Concept"
+CONCEPT_SCHEME = SKOS + "ConceptScheme"
+BROADER = SKOS + "broader"
+NARROWER = SKOS + "narrower"
+IN_SCHEME = SKOS + "inScheme"
+TOP_CONCEPT_OF = SKOS + "topConceptOf"
+HAS_TOP_CONCEPT = SKOS + "hasTopConcept"
+PREF_LABEL = SKOS + "prefLabel"
+ALT_LABEL = SKOS + "altLabel"
+LITERAL_FORM = SKOSXL + "literalForm"
+IAO_DEFINITION = OBO + "IAO_0000115"
+EXACT_SYNONYM = OBO_IN_OWL + "hasExactSynonym"
+STRING = XSD + "string"
+
+_SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
+_COMMONS = "https://www.omg.org/spec/Commons/AnnotationVocabulary/"
+_NCIT = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#"
+
+# Each list is in order of preference.
+LABELS = (
+    LABEL,
+    PREF_LABEL,
+    SKOSXL + "prefLabel",
+    OBO + "IAO_0000111",
+    DCTERMS + "title",
+    DC + "title",
+    *(base + "name" for base in _SCHEMA_ORG),
+)
+DEFINITIONS = (
+    IAO_DEFINITION,
+    SKOS + "definition",
+    OBO_IN_OWL + "hasDefinition",
+    "http://www.ebi.ac.uk/efo/definition",
+    _NCIT + "P97",
+    OBO + "IAO_0000600",
+    DCTERMS + "description",
+    DC + "description",
+    *(base + "description" for base in _SCHEMA_ORG),
+)
+NOTES = (COMMENT, SKOS + "scopeNote")
+"""These stand for definitions in a file that has few real ones."""
+EXACT_SYNONYMS = (
+    EXACT_SYNONYM,
+    ALT_LABEL,
+    SKOSXL + "altLabel",
+    OBO + "IAO_0000118",
+    OBO_IN_OWL + "hasSynonym",
+    "http://www.ebi.ac.uk/efo/alternative_term",
+    _NCIT + "P90",
+    _COMMONS + "synonym",
+    DCTERMS + "alternative",
+    *(base + "alternateName" for base in _SCHEMA_ORG),
+)
+SYNONYMS = (
+    *EXACT_SYNONYMS,
+    *(f"{OBO_IN_OWL}has{scope}Synonym" for scope in ("Related", "Narrow", "Broad")),
+    SKOS + "hiddenLabel",
+    SKOSXL + "hiddenLabel",
+)
+CONTRIBUTORS = (DCTERMS + "contributor", DC + "contributor", OBO_IN_OWL + "created_by")
+DATES = (DCTERMS + "date", DCTERMS + "created", DC + "date", OBO_IN_OWL + "creation_date")
+OBSOLETE_CLASSES = (OWL + "DeprecatedClass", OBO_IN_OWL + "ObsoleteClass")
+
+_BUILT_IN = (RDF, RDFS, OWL, XSD, SKOS, SKOSXL, OBO_IN_OWL)
+_OBO_ID = re.compile(r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+(?=_\d+$))?)_([^\s/#:]+)")
+_ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_BREAK = re.compile(r"[ \t]*(?:[\r\n\x0b\x0c\x85\u2028\u2029][ \t]*)+")
+
+
+class Literal(NamedTuple):
+    """A text with its language or datatype. Both are empty for a plain one."""
+
+    text: str
+    lang: str = ""
+    datatype: str = ""
+
+
+Value = str | Literal
+"""A `str` is an IRI, or a blank node if it begins with `_:`."""
+
+
+class Statement(NamedTuple):
+    subject: str
+    predicate: str
+    value: Value
+
+
+def term_id(iri: str) -> str:
+    """`PATO:0000001` for an OBO PURL; any other IRI is its own ID."""
+    if iri.startswith(OBO) and (match := _OBO_ID.fullmatch(iri, len(OBO))):
+        return f"{match[1]}:{match[2]}"
+    return iri
+
+
+def is_built_in(iri: str) -> bool:
+    """Whether it is part of the language, as owl:Thing is, or a blank node. Neither is ever a term."""
+    return iri.startswith(("_:", *_BUILT_IN))
+
+
+def is_absolute(iri: str) -> bool:
+    return _ABSOLUTE.match(iri) is not None
+
+
+def split_iri(iri: str) -> tuple[str, str]:
+    """The namespace and the last part."""
+    stem = iri.rstrip("/#")
+    cut = max(stem.rfind("#"), stem.rfind("/"))
+    cut = (cut if cut >= 0 else stem.rfind(":")) + 1
+    return iri[:cut], iri[cut:]
+
+
+def label_from_iri(iri: str) -> str:
+    """The name of a term that has no label."""
+    if (key := term_id(iri)) != iri:
+        return key
+    return as_words(unquote(split_iri(iri)[1].rstrip("/#"))) or iri
+
+
+def resolve(reference: str, base: str) -> str:
+    """A relative IRI made absolute. Unlike `urljoin`, it keeps an empty fragment and takes any scheme."""
+    if not base or is_absolute(reference):
+        return reference
+    base = base.partition("#")[0]
+    if not reference or reference[0] == "#":
+        return base + reference
+    base = base.partition("?")[0]
+    scheme, _, rest = base.partition(":")
+    if reference[0] == "?":
+        return base + reference
+    if reference.startswith("//"):
+        return f"{scheme}:{reference}"
+    host = "//" + rest[2:].partition("/")[0] if rest.startswith("//") else ""
+    folder = rest[len(host) : rest.rfind("/") + 1] or ("/" if host else "")
+    path, *tail = re.split("([?#])", reference if reference[0] == "/" else folder + reference, maxsplit=1)
+    steps: list[str] = []
+    for step in path.split("/"):
+        if step == ".." and len(steps) > 1:
+            steps.pop()
+        elif step not in (".", ".."):
+            steps.append(step)
+    if path.endswith(("/.", "/..")):
+        steps.append("")
+    return f"{scheme}:{host}{'/'.join(steps)}{''.join(tail)}"
+
+
+def one_line(text: str) -> str:
+    """A literal as a term holds it: line breaks as spaces, and no space at either end."""
+    return (text if text.isprintable() else _BREAK.sub(" ", text)).strip()
