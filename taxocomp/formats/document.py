@@ -1,0 +1,148 @@
+"""A taxonomy together with the file that it came from."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from taxocomp.errors import EditError, InputError
+from taxocomp.formats import verification
+from taxocomp.formats.adapter import Reading, ReadOptions, Source
+from taxocomp.formats.completion import complete
+from taxocomp.formats.encodings import encode
+from taxocomp.formats.imports import Imported, read_imports
+from taxocomp.formats.registry import adapter_for
+from taxocomp.formats.source import (
+    StoredSource,
+    is_gzipped,
+    pack,
+    read_source,
+    source_from_bytes,
+    stored_bytes,
+)
+from taxocomp.storage import write_atomic
+from taxocomp.taxonomy import Edit, Taxonomy
+
+_DEFAULTS = ReadOptions()
+
+
+@dataclass(frozen=True, slots=True)
+class Patched:
+    """A file after an edit: read back and found right, but not yet written."""
+
+    data: bytes
+    """What to store. Gzipped if the file was."""
+    old_text: str
+    new_text: str
+    """Like `old_text`: no byte-order mark, and empty for a workbook."""
+    content: bytes
+    """`data`, unpacked."""
+    taxonomy: Taxonomy
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """What `load` returns."""
+
+    taxonomy: Taxonomy
+    source: Source | None = None
+    """None for WordNet."""
+    derive_id: Callable[[str, tuple[str, ...]], str] | None = None
+    """See `Reading.derive_id`."""
+    options: ReadOptions = _DEFAULTS
+    _patch: Callable[[Edit, Taxonomy], str | bytes] | None = None
+    _imported: Imported | None = None
+
+    def require_patchable(self) -> None:
+        """Raise if the format is read-only. Call it before any slow work towards an edit."""
+        if self._patch is None:
+            raise EditError(
+                f"the {self.taxonomy.format} format is read-only",
+                remedy="Save it as a table with `taxocomp export ONTO -o terms.tsv`, and add to that.",
+                path=self.taxonomy.source,
+            )
+
+    def patch(self, edit: Edit) -> Patched:
+        """The file with the edit made. Nothing is written."""
+        self.require_patchable()
+        source = self.source
+        assert source is not None and self._patch is not None and self._imported is not None
+        edit = verification.checked(edit, self.taxonomy)
+        if not (edit.terms or edit.added or edit.removed):
+            return Patched(stored_bytes(source), source.text, source.text, source.data, self.taxonomy)
+        with _collector_paused():
+            new = self._patch(edit, self.taxonomy)
+            content = new if isinstance(new, bytes) else encode(source, new)
+            try:
+                after = source_from_bytes(content, source.path, self.options.encoding)
+                found = complete(_read(after, self.options), self._imported)
+            except InputError as error:
+                raise verification.mismatch(error.cause, self.taxonomy) from error
+            verification.compare(self.taxonomy.apply(edit), found)
+        return Patched(
+            pack(content) if is_gzipped(source) else content, source.text, after.text, content, found
+        )
+
+    def write(self, patched: Patched, output: Path | None = None) -> None:
+        """Store a patch, in place if `output` is None. Another file is gzipped if its name ends in .gz."""
+        assert self.source is not None
+        path = self.source.path
+        if output is None or output.resolve() == path.resolve():
+            if patched.data != stored_bytes(self.source):
+                write_atomic(path, patched.data, expected=stored_bytes(self.source))
+        else:
+            write_atomic(output, pack(patched.content) if output.suffix == ".gz" else patched.content)
+
+
+def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Document:
+    """Read a file of any known format, `wordnet:...`, or content that is already in memory."""
+    with _collector_paused():
+        if not isinstance(source, Source) and str(source).startswith("wordnet:"):
+            from taxocomp.formats.wordnet import read_wordnet
+
+            return Document(complete(Reading(read_wordnet(str(source))), Imported()), options=options)
+        if not isinstance(source, Source):
+            source = read_source(source, options.encoding)
+        reading = _read(source, options)
+        # Column, sheet and encoding flags describe the main file alone.
+        imported = read_imports(
+            reading, source.path, lambda path: _read(read_source(path), ReadOptions(lang=options.lang))
+        )
+        taxonomy = complete(reading, imported)
+    if not taxonomy.terms:
+        missing = "; ".join(notice.message for notice in imported.warnings[:3])
+        raise InputError(
+            f"the file was read as {taxonomy.format}, but holds no terms" + (missing and f" ({missing})"),
+            remedy="Check that it is the right file, and that it was not cut short.",
+            path=source.path,
+        )
+    return Document(taxonomy, source, reading.derive_id, options, reading.patch, imported)
+
+
+def _read(source: Source, options: ReadOptions) -> Reading:
+    adapter = adapter_for(source)
+    reading = adapter.read(source, options)
+    taxonomy = reading.taxonomy
+    notices = source.notices if isinstance(source, StoredSource) else ()
+    reading.taxonomy = replace(
+        taxonomy,
+        source=str(source.path),
+        format=taxonomy.format or adapter.name,
+        warnings=[*notices, *taxonomy.warnings],
+    )
+    return reading
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage; the cycle collector would scan them repeatedly."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

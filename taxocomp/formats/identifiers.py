@@ -1,0 +1,30 @@
+"""How IRIs, IDs and the labels of unlabelled terms relate."""
+
+from __future__ import annotations
+
+import re
+from urllib.parse import unquote
+
+OBO_PURL = "http://purl.obolibrary.org/obo/"
+OWL_THING = frozenset({"owl:Thing", "http://www.w3.org/2002/07/owl#Thing"})
+_PURL = re.compile(re.escape(OBO_PURL) + r"([A-Za-z][A-Za-z0-9_]*)_([^\s/#:_]+)")
+_CURIE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):([^\s/#:_]+)")
+
+
+def id_of(iri: str) -> str:
+    """An OBO PURL as its prefixed ID. Any other IRI is its own ID."""
+    match = _PURL.fullmatch(iri)
+    return f"{match[1]}:{match[2]}" if match else iri
+
+
+def iri_of(term_id: str) -> str:
+    """The reverse of `id_of`."""
+    match = _CURIE.fullmatch(term_id)
+    return f"{OBO_PURL}{match[1]}_{match[2]}" if match else term_id
+
+
+def fallback_label(term_id: str) -> str:
+    """The label of a term that has none: the last part of an IRI, or else the ID itself."""
+    if "://" not in term_id:
+        return term_id
+    return " ".join(unquote(re.split(r"[/#]", term_id.rstrip("/#"))[-1]).split()) or term_id

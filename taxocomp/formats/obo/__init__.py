@@ -1,0 +1,30 @@
+"""OBO 1.2 and 1.4."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
+from taxocomp.formats.obo.patcher import patch
+from taxocomp.formats.obo.scanner import scan
+
+_BLANK = r"(?:\s|![^\r\n]*+)*+"
+_CERTAIN = re.compile(
+    _BLANK + r"(?:format-version[ \t]*:|\[(?:Term|Typedef|Instance)\]\s*(?:!|[\w-]+ *:|\Z))"
+)
+_TAG = re.compile(_BLANK + r"(?!Prefix:|Ontology:)[\w-]+[ \t]*:")
+_TERM = re.compile(r"\[Term\]" + _BLANK + r"[\w-]+ *:")
+
+
+def _detect(source: Source) -> bool:
+    return bool(_CERTAIN.match(source.text) or (_TAG.match(source.text) and _TERM.search(source.text)))
+
+
+def _read(source: Source, options: ReadOptions) -> Reading:
+    reading = scan(source.text, str(source.path))
+    reading.patch = partial(patch, source.text)
+    return reading
+
+
+ADAPTER = Adapter("obo", _detect, _read)

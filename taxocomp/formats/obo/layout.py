@@ -1,0 +1,116 @@
+"""Where an OBO file's stanzas and lines lie, and the habits of whoever wrote it."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from taxocomp.formats.obo.syntax import STANZA, TAG, line_break, read_reference
+from taxocomp.formats.ordering import Order
+from taxocomp.formats.splice import line_end
+
+_SAMPLE = 2000
+
+
+class Line(NamedTuple):
+    """A `tag: value` line. `end` lies after its line end, and after any lines that continue it."""
+
+    tag: str
+    value: str
+    start: int
+    end: int
+    indent: str
+
+
+@dataclass(frozen=True, slots=True)
+class Stanza:
+    kind: str
+    id: str
+    start: int
+    end: int
+
+
+class Layout:
+    """`text` must end in a line end."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.newline = line_end(text)
+        self._break = line_break(text)
+        heads = list(self._heads())
+        ends = [start for start, _ in heads[1:]] + [len(text)]
+        self.stanzas = [
+            Stanza(kind, self._id(start, end), start, end)
+            for (start, kind), end in zip(heads, ends, strict=False)
+        ]
+        self.terms = [stanza for stanza in self.stanzas if stanza.kind == "Term"]
+        self.by_id: dict[str, list[Stanza]] = {}
+        for stanza in self.terms:
+            self.by_id.setdefault(stanza.id, []).append(stanza)
+        self.order = Order([stanza.id for stanza in self.terms])
+
+        sample = self.terms[:: len(self.terms) // _SAMPLE + 1]
+        edges = [[line for line in self.lines(stanza) if line.tag == "is_a"] for stanza in sample]
+        commented = [bool(read_reference(line.value)[2]) for lines in edges for line in lines]
+        self.comments_on_edges = 2 * sum(commented) >= len(commented)
+        parents = [[read_reference(line.value)[0] for line in lines] for lines in edges if len(lines) > 1]
+        self.sorts_edges = 10 * sum(keys == sorted(keys) for keys in parents) >= 9 * len(parents)
+        gaps = Counter(self._gap(stanza) for stanza in sample if stanza.end < len(text))
+        self.gap = self.newline * max(gaps, key=gaps.__getitem__, default=1)
+        """The blank lines between two stanzas."""
+
+    def lines(self, stanza: Stanza) -> list[Line]:
+        lines: list[Line] = []
+        for start, end, text in self._spans(stanza.start, stanza.end):
+            if tag := TAG.match(text):
+                lines.append(Line(tag[1], text[tag.end() :].strip(), start, end, text[: tag.start(1)]))
+            elif lines and text.strip()[:1] not in ("", "!"):
+                lines[-1] = lines[-1]._replace(end=end)
+        return lines
+
+    def content_end(self, stanza: Stanza) -> int:
+        """After the last tag and the comments that follow it directly. Later ones head the next stanza."""
+        lines = self.lines(stanza)
+        offset = lines[-1].end if lines else stanza.end
+        for start, _, text in self._spans(offset, stanza.end):
+            if not text.strip():
+                return start
+        return stanza.end if stanza.end == len(self.text) else offset
+
+    def start_of_terms(self) -> int:
+        """Where a first term goes: above the present one and the comments that head it."""
+        if not self.terms:
+            return self.stanzas[0].start if self.stanzas else len(self.text)
+        start = self.terms[0].start
+        index = bisect_right(self.stanzas, start, key=lambda stanza: stanza.start) - 1
+        above = list(self._spans(self.stanzas[index - 1].start if index else 0, start))
+        while above and above[-1][2].lstrip().startswith("!"):
+            above.pop()
+        return above[-1][1] if above else start
+
+    def _heads(self) -> Iterator[tuple[int, str]]:
+        padded = self._break + self.text
+        for match in re.finditer(rf"{self._break}([ \t]*\[[^{self._break}]*)", padded):
+            if head := STANZA.match(match[1]):
+                yield match.start(), head[1].capitalize()
+
+    def _id(self, start: int, end: int) -> str:
+        for _, _, text in self._spans(start, end):
+            tag, _, value = text.partition(":")
+            if tag.strip() == "id":
+                return read_reference(value)[0]
+        return ""
+
+    def _gap(self, stanza: Stanza) -> int:
+        after = self._spans(self.content_end(stanza), stanza.end)
+        return next((count for count, span in enumerate([*after, (0, 0, "end")]) if span[2].strip()), 0)
+
+    def _spans(self, start: int, end: int) -> Iterator[tuple[int, int, str]]:
+        while start < end:
+            stop = self.text.index(self._break, start) + 1
+            yield start, stop, self.text[start:stop]
+            start = stop
