@@ -26,7 +26,7 @@ def hierarchy(taxonomy: Taxonomy, embedders: Sequence[Embedder], progress: Progr
         raise InputError(
             "it has no live terms", remedy="Add a first term by hand.", path=taxonomy.source or None
         )
-    graph = Graph.of(terms)
+    graph = Graph.of(terms, as_published=taxonomy.split is not None)
     if not graph.candidates.complete:
         message = "the hierarchy is so deep or dense that the positions spanning the most levels are left out"
         progress.say(str(Notice(message, taxonomy.source or None)))

@@ -9,7 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from taxocomp.arrays import Ints, Mask, Sparse
-from taxocomp.engine.candidates import Candidates, all_positions, leaf_positions, reach
+from taxocomp.engine.candidates import Candidates, all_positions, leaf_positions
+from taxocomp.engine.shortcuts import without_shortcuts
 from taxocomp.taxonomy import Term
 
 
@@ -17,10 +18,11 @@ class Graph:
     """Terms are nodes 0 to size - 1. After them come the pseudo root and the pseudo leaf.
 
     The root is above every term that has no parent, and shortcut edges are dropped. Cycles stay.
-    The pseudo leaf has no row or column in the adjacency matrices.
+    The pseudo leaf has no row or column in the adjacency matrices. `as_published` is for benchmarks:
+    see `without_shortcuts`.
     """
 
-    def __init__(self, size: int, parent: Ints, child: Ints) -> None:
+    def __init__(self, size: int, parent: Ints, child: Ints, as_published: bool = False) -> None:
         self.size, self.root, self.leaf = size, size, size + 1
         proper = parent != child
         parent, child = parent[proper], child[proper]
@@ -28,19 +30,27 @@ class Graph:
         parent = np.concatenate([parent, np.full(len(orphans), self.root)]).astype(np.int32)
         child = np.concatenate([child, orphans]).astype(np.int32)
         edges = sp.csr_array((np.ones(len(child), bool), (child, parent)), shape=(size + 1, size + 1))
-        self.parents: Sparse = _without_shortcuts(edges)
-        """Row i marks the parents of node i."""
-        self.children: Sparse = self.parents.T.tocsr()
+        self._asserted, self._as_published = edges, as_published
 
     @classmethod
-    def of(cls, terms: Sequence[Term]) -> Graph:
+    def of(cls, terms: Sequence[Term], as_published: bool = False) -> Graph:
         """Node i is `terms[i]`. Parents that are not among the terms are passed over."""
         node = {term.id: i for i, term in enumerate(terms)}
         ends = [
             end for i, term in enumerate(terms) for p in term.parents if p in node for end in (node[p], i)
         ]
         edges = np.array(ends, np.int64).reshape(-1, 2)
-        return cls(len(terms), edges[:, 0], edges[:, 1])
+        return cls(len(terms), edges[:, 0], edges[:, 1], as_published)
+
+    @cached_property
+    def parents(self) -> Sparse:
+        """Row i marks the parents of node i."""
+        return without_shortcuts(self._asserted, self._as_published)
+
+    @cached_property
+    def children(self) -> Sparse:
+        """Row i marks the children of node i."""
+        return self.parents.T.tocsr()
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -66,7 +76,7 @@ class Graph:
 
     def has_parent(self) -> Mask:
         """Which terms are under another term."""
-        found: Mask = np.diff(self.parents[: self.size, : self.size].indptr) > 0
+        found: Mask = np.diff(self._asserted[: self.size, : self.size].indptr) > 0
         return found
 
     def with_descendants(self, terms: Mask) -> Mask:
@@ -83,40 +93,16 @@ class Graph:
         """The other terms, in order. Each is joined to its nearest kept ancestors."""
         gone = np.append(removed, False)
         kept, lost = np.flatnonzero(~gone), np.flatnonzero(gone)
-        of_kept, of_lost = self.parents[kept], self.parents[lost]
+        of_kept, of_lost = self._asserted[kept], self._asserted[lost]
         through = seen = frontier = of_kept[:, lost]
         among_lost = of_lost[:, lost]
         while frontier.nnz:
             frontier = (frontier @ among_lost) > seen
             through = seen = seen + frontier
         edges = (of_kept[:, kept] + through @ of_lost[:, kept]).tocoo()
-        return Graph(len(kept) - 1, edges.col, edges.row)
+        return Graph(len(kept) - 1, edges.col, edges.row, self._as_published)
 
 
 def _row(matrix: Sparse, row: int) -> Ints:
     columns: Ints = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
     return columns
-
-
-def _without_shortcuts(parents: Sparse) -> Sparse:
-    """Drop each edge that a longer path implies. Edges at a cycle stay, or they would all imply each other."""
-    several = sp.diags_array(np.diff(parents.indptr) > 1, dtype=bool, format="csr") @ parents
-    if not several.nnz:
-        return parents
-    implied = sp.csr_array(parents.shape, dtype=bool)
-    beyond = several @ parents
-    for level in (beyond, *reach(beyond, parents)):
-        if level is not None:
-            implied = implied + level.multiply(several)
-    if not implied.nnz:
-        return parents
-    plain = sp.diags_array(~_on_cycle(parents), dtype=bool, format="csr")
-    return parents > plain @ implied @ plain
-
-
-def _on_cycle(parents: Sparse) -> Mask:
-    from scipy.sparse.csgraph import connected_components  # Slow to import, and seldom needed.
-
-    component = connected_components(parents, connection="strong")[1]
-    cyclic: Mask = np.bincount(component)[component] > 1
-    return cyclic
