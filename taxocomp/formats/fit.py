@@ -1,0 +1,43 @@
+"""For files that cannot hold every edit, such as a table with no column for definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from taxocomp.errors import Notice
+from taxocomp.formats.adapter import Reading
+from taxocomp.taxonomy import Edit, Taxonomy
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    """An edit cut down to what the file can hold, with a note for each thing that the user should know."""
+
+    edit: Edit
+    notes: tuple[Notice, ...] = ()
+    renamed: dict[str, str] = field(default_factory=dict)
+    """In a file with no IDs of its own, the derived IDs that the edit changes: old to new."""
+
+    def intended(self, taxonomy: Taxonomy) -> Taxonomy:
+        """What the patched file must read back as."""
+        after = taxonomy.apply(self.edit)
+        if not self.renamed:
+            return after
+        ids = {key: self.renamed.get(key, key) for key in after.terms}
+        terms = [
+            replace(term, id=ids[key], parents=tuple(ids[parent] for parent in term.parents))
+            for key, term in after.terms.items()
+        ]
+        return replace(after, terms={term.id: term for term in terms})
+
+
+@dataclass(slots=True, kw_only=True)
+class FittingReading(Reading):
+    fit: Callable[[Edit, Taxonomy], Fit]
+    """Takes what `patch` takes, and is called first."""
+
+
+def fit_of(reading: Reading) -> Callable[[Edit, Taxonomy], Fit]:
+    """The reading's way to cut an edit down. Most formats hold all of it."""
+    return reading.fit if isinstance(reading, FittingReading) else lambda edit, _: Fit(edit)

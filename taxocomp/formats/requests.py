@@ -1,0 +1,188 @@
+"""The terms that someone wants placed: a list of names, a table, or the review page's decisions."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from taxocomp import limits
+from taxocomp.errors import InputError, Notice, TaxocompError
+from taxocomp.formats import damage, workbook
+from taxocomp.formats.adapter import ReadOptions, Source
+from taxocomp.formats.cells import split_list
+from taxocomp.formats.source import read_source, read_stream, source_from_bytes
+from taxocomp.formats.table.columns import (
+    Columns,
+    check_flags,
+    find_header,
+    flagged,
+    likeliest_header,
+    listed,
+    name_columns,
+)
+from taxocomp.formats.table.delimited import check_widths, find_delimiter, parse
+from taxocomp.formats.table.grid import Row
+from taxocomp.formats.table.layout import Table, take_body
+from taxocomp.formats.table.spellings import restored_ids
+from taxocomp.taxonomy import Request
+
+TOP = ""
+"""The parent of a request that was accepted at the top. No parents at all means undecided."""
+
+_DEFAULTS = ReadOptions()
+_FLAGS = {
+    "--encoding": "--terms-encoding",
+    "--delimiter": "--terms-delimiter",
+    "--sheet": "--terms-sheet",
+    "--label-column": "--name-column",
+}
+_LIST_HEADING = re.compile(
+    r"(?:(?:new|requested|preferred|term)[ _]?)?(?:name|label|term)s?:?", re.IGNORECASE
+)
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m")
+
+
+def read_requests(
+    path: str | Path, options: ReadOptions = _DEFAULTS, warn: Callable[[Notice], None] = lambda notice: None
+) -> list[Request]:
+    """The requests in a file, or on standard input if `path` is `-`."""
+    try:
+        if str(path) == "-":
+            stored = read_stream(sys.stdin.buffer, "standard input")  # type: ignore[arg-type]
+            source = source_from_bytes(stored, "standard input", options.encoding)
+        else:
+            source = read_source(path, options.encoding)
+        table = _table(source, options)
+        requests = _requests(table)
+    except TaxocompError as error:
+        for flag, own in _FLAGS.items():
+            error.remedy = error.remedy.replace(flag, own)
+        raise
+    for notice in (*source.notices, *table.warnings):
+        warn(notice)
+    return requests
+
+
+def _table(source: Source, options: ReadOptions) -> Table:
+    given = flagged(options)
+
+    def score(rows: list[Row]) -> int:
+        columns = _header(rows, given)
+        return columns.score if columns else 0
+
+    if workbook.ADAPTER.detect(source):
+        rows, delimiter = workbook.choose_sheet(source, options.sheet, score).rows, None
+    else:
+        delimiter = find_delimiter(source, options.delimiter, score)
+        # With no header, a comma is part of a name: `Salt, coarse`.
+        if options.delimiter is None and not given and delimiter != "\t":
+            head = [row for row, _ in zip(parse(source, delimiter), range(100), strict=False) if row.cells]
+            delimiter = delimiter if score(head) or source.text.lower().startswith("sep=") else ""
+        rows = list(parse(source, delimiter))
+    path = str(source.path)
+    filled = [row for row in rows if row.cells]
+    if filled:
+        check_flags(filled, given, path)
+        table = Table(path, rows, filled, _header(filled, given) or _headless(filled, given, source))
+        take_body(table)
+        if delimiter:
+            check_widths(table, delimiter)
+        if table.body:
+            return table
+    raise InputError("the file names no terms", remedy="Put one name on each line.", path=path)
+
+
+def _header(rows: list[Row], given: dict[str, str]) -> Columns | None:
+    """A lone `Title` or `Class` may be a name, so one column needs a plainer heading, on its first line."""
+
+    def enough(columns: Columns) -> bool:
+        header = columns.header
+        assert header is not None
+        if "label" not in columns.roles:
+            return False
+        is_plain = _LIST_HEADING.fullmatch(header[columns.get("label")])
+        if given or columns.score > 1:
+            return True
+        return bool(is_plain) and (header is rows[0] or sum(map(bool, header.cells)) > 1)
+
+    return find_header(rows, given, enough)
+
+
+def _headless(rows: list[Row], given: dict[str, str], source: Source) -> Columns:
+    columns = name_columns(None, given)
+    used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
+    if "label" in columns.roles:
+        return columns
+    if len(rows[0].cells) == 1 and source.text and not re.match(r"\s*(?:<\w+>|\[[^\"{\[])", source.text):
+        _refuse_other_formats(source)
+    header = likeliest_header(rows)
+    one_each = all(sum(map(bool, row.cells)) == 1 for row in rows)
+    if one_each and len(used) > 1:
+        for row in rows:
+            row.cells = [max(row.cells)]
+        used = [0]
+    # Beside a name, a column of sentences can only be definitions.
+    described = len(used) == 2 and all(len(row[used[1]].split()) > 2 for row in rows if row[used[1]])
+    if (len(used) > 1 and not described) or (len(used) > 1 and name_columns(header, {}).score):
+        raise InputError(
+            f"cannot tell which column holds the names: {listed(header)}",
+            remedy="Add a header row with a column `name`, or give --name-column a heading or a number.",
+            path=source.path,
+            line=header.line,
+        )
+    columns.roles |= dict(zip(("label", "definition"), used, strict=False))
+    return columns
+
+
+def _refuse_other_formats(source: Source) -> None:
+    if damage.is_xml(source.text) or re.match(
+        r'\s*(?:\{\s*"|\[\s*["{\[]|format-version:|@prefix )', source.text
+    ):
+        raise InputError(
+            "the file is not a list of terms",
+            remedy="Give --terms one name a line, or a table with a column `name`.",
+            path=source.path,
+        )
+
+
+def _requests(table: Table) -> list[Request]:
+    columns = table.columns
+    decides = "decision" in columns.roles
+    restored = restored_ids(row[columns.get("id")] for row in table.body)
+    requests = []
+    for row in table.body:
+        name = _CONTROL.sub("", row[columns.get("label")])
+        decision = row[columns.get("decision")].casefold()
+        if decision == "skip":
+            continue
+        if decision not in ("", "accept"):
+            raise InputError(
+                f'"{row[columns.get("decision")]}" is not a decision',
+                remedy="Write `accept` or `skip`, or leave the cell empty.",
+                path=table.path,
+                line=row.line,
+            )
+        if not name:
+            table.warn("the row has no name, and is left out", row)
+            continue
+        limits.check_name_length(name, table.path, row.line)
+        synonyms, key = row[columns.get("synonyms")], row[columns.get("id")]
+        parents = tuple(split_list(row[columns.get("parent")]))
+        requests.append(
+            Request(
+                name,
+                row[columns.get("definition")],
+                tuple(split_list(synonyms, "|" if decides or "|" in synonyms else ";")),
+                restored.get(key, key) or None,
+                parents or ((TOP,) if decision else ()),
+                tuple(split_list(row[columns.get("children")])),
+                row.line,
+            )
+        )
+    if not requests and not decides:
+        raise InputError(
+            "the column of names is empty", remedy="Fill it, or give --name-column.", path=table.path
+        )
+    return requests

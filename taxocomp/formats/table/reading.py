@@ -1,0 +1,43 @@
+"""From a table to a `Reading`, whichever way its rows are stored."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from taxocomp.errors import InputError
+from taxocomp.formats.cells import one_line
+from taxocomp.formats.fit import FittingReading
+from taxocomp.formats.table.grid import Rows
+from taxocomp.formats.table.layout import Table
+from taxocomp.formats.table.outline import Outline
+from taxocomp.formats.table.outline_patch import OutlinePatch, fit_outline
+from taxocomp.formats.table.parents import ParentTable
+from taxocomp.formats.table.parents_patch import ParentsPatch, fit_parents
+
+
+def read_table(table: Table, write: Callable[[Rows], str | bytes]) -> FittingReading:
+    """A parent column, where there is one, decides over level and path columns."""
+    if table.columns.has_parents:
+        parents = ParentTable(table)
+        reading = FittingReading(
+            parents.taxonomy,
+            patch=lambda edit, taxonomy: write(ParentsPatch(parents, edit, taxonomy).rows()),
+            derive_id=None if parents.has_ids else lambda name, _: one_line(name),
+            fit=partial(fit_parents, parents),
+        )
+    else:
+        outline = Outline(table)
+        reading = FittingReading(
+            outline.taxonomy,
+            patch=lambda edit, taxonomy: write(OutlinePatch(outline, edit, taxonomy).rows()),
+            derive_id=None if "id" in table.columns.roles else outline.derive_id,
+            fit=partial(fit_outline, outline),
+        )
+    if not reading.taxonomy.terms:
+        raise InputError(
+            "the table's columns of names are empty",
+            remedy="Name the right ones with --label-column and --parent-column.",
+            path=table.path,
+        )
+    return reading

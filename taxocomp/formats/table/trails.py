@@ -1,0 +1,136 @@
+"""Columns that spell out the way from the top down to a term: one column a level, or `A > B > C`."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise, takewhile
+from typing import Protocol
+
+from taxocomp import limits
+from taxocomp.errors import InputError, Notice
+from taxocomp.formats.cells import join_list, split_list
+from taxocomp.formats.table.grid import Row
+from taxocomp.formats.table.layout import Table
+
+Names = tuple[str, ...]
+_SEPARATORS = (" >> ", " -> ", " > ", " » ", " › ", " → ", " :: ", " / ", " | ", ">", "::", "/", "|", "\\")
+
+
+class Trail(Protocol):
+    names: list[Names]
+    """What each row of the body spells."""
+
+    def cells(self, names: Names, above: Names) -> dict[int, str]:
+        """The cells that spell `names`, in a row below one that spells `above`."""
+
+    def leans_on(self, row: Row) -> int:
+        """How many of a row's names it takes from the rows above."""
+
+    def new_headings(self, depth: int) -> dict[int, str]:
+        """The columns to add before a path of this length fits."""
+
+
+class Levels:
+    """Empty cells at the start of a row repeat the row above, as in an indented list or merged cells."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.columns = table.columns.levels
+        self.width = max(len(row.cells) for row in table.rows)
+        self.names = []
+        above: list[str] = []
+        indented = 0
+        for row in table.body:
+            cells = [row[column] for column in self.columns]
+            if not cells[0] and any(cells):
+                lean = self.leans_on(row)
+                cells[:lean] = above[:lean]
+                indented += 1
+            above = cells if any(cells) else above
+            self.names.append(tuple(filter(None, cells)))
+        self.indented = 4 * indented >= len(table.body)
+        # Some tools fill the unused levels with the last name.
+        self.padded = all(len(names) == len(self.columns) > 1 for names in self.names) and (
+            sum(names[-1] == names[-2] for names in self.names) > 1
+        )
+        if self.padded:
+            self.names = [(n[0], *(b for a, b in pairwise(n) if a != b)) for n in self.names]
+
+    def leans_on(self, row: Row) -> int:
+        return next((index for index, column in enumerate(self.columns) if row[column]), 0)
+
+    def cells(self, names: Names, above: Names) -> dict[int, str]:
+        shared = zip(names[:-1], above, strict=False) if self.indented else ()
+        lean = len(list(takewhile(lambda pair: pair[0] == pair[1], shared)))
+        columns = [*self.columns, *range(self.width, self.width + len(names) - len(self.columns))]
+        filler = names[-1] if self.padded and names else ""
+        cells = ("",) * lean + names[lean:] + (filler,) * len(columns)
+        return dict(zip(columns, cells, strict=False))
+
+    def new_headings(self, depth: int) -> dict[int, str]:
+        header, count = self.table.columns.header, len(self.columns)
+        last = re.fullmatch(r"(\D+)(\d+)(\D*)", header[self.columns[-1]]) if header else None
+        before, number, after = last.groups() if last else ("level ", str(count), "")
+        return {self.width + i: f"{before}{int(number) + i + 1}{after}" for i in range(depth - count)}
+
+
+class Paths:
+    """A `>` without spaces, as in `Age >65`, separates only where the text before it is a known name."""
+
+    def __init__(self, table: Table) -> None:
+        self.column = table.columns.roles["path"]
+        cells = [row[self.column] for row in table.body]
+        counts = {mark: sum(mark in cell for cell in cells[:2000]) for mark in _SEPARATORS}
+        most = max(counts.values())
+        self.separator = next((mark for mark, n in counts.items() if n and 2 * n > most), " > ")
+        self.known = {name for cell in cells for name in self._split(cell, set())}
+        self.names = [self._split(cell, self.known) for cell in cells]
+        for row, names in zip(table.body, self.names, strict=True):
+            if len(names) > limits.MAX_NESTING:
+                raise InputError(
+                    f"the path is longer than the limit of {limits.MAX_NESTING} names",
+                    remedy="Use a parent column for a taxonomy this deep.",
+                    path=table.path,
+                    line=row.line,
+                )
+
+    def _split(self, cell: str, known: set[str]) -> Names:
+        mark = self.separator.strip()
+        if mark == "\\":
+            return tuple(filter(None, map(str.strip, cell.split(mark))))
+        if mark == self.separator or "\\" in cell:
+            return tuple(split_list(cell, mark))
+        names = [""]
+        for index, piece in enumerate(cell.split(mark)):
+            if not index:
+                names[0] = piece
+            elif (names[-1][-1:] == " " and piece[:1] == " ") or names[-1].strip() in known:
+                names.append(piece)
+            else:
+                names[-1] += mark + piece
+        return tuple(filter(None, map(str.strip, names)))
+
+    def leans_on(self, row: Row) -> int:
+        return 0
+
+    def cells(self, names: Names, above: Names) -> dict[int, str]:
+        plain = self.separator.join(names)
+        reads_back = self._split(plain, set()) == names and self._split(plain, self.known | {*names}) == names
+        return {self.column: plain if reads_back else join_list(names, self.separator)}
+
+    def new_headings(self, depth: int) -> dict[int, str]:
+        return {}
+
+
+def trails_of(table: Table) -> list[Trail]:
+    kinds = ((Levels, table.columns.levels), (Paths, "path" in table.columns.roles))
+    return [kind(table) for kind, present in kinds if present]
+
+
+def heading_notes(table: Table, headings: dict[int, str]) -> list[Notice]:
+    header = table.columns.header
+    return [
+        Notice(f'the taxonomy grows deeper, so the table gains a column "{heading}"', table.path, header.line)
+        for heading in headings.values()
+        if header
+    ]
