@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 
 from taxocomp.errors import EditError
+from taxocomp.formats import identifiers
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.collector import Collector, Node
 from taxocomp.formats.rdf.habits import Habits, commonest, is_skos
+from taxocomp.formats.rdf.ordering import Pair, predicate_order
 from taxocomp.formats.rdf.vocabulary import Statement
 from taxocomp.taxonomy import Edit, Taxonomy
 
@@ -27,27 +30,43 @@ class Changes:
     removed: list[Statement] = field(default_factory=list)
     """To remove wherever, and as often as, the file states them."""
 
+    def holders(self) -> dict[str, list[str]]:
+        """The new SKOS-XL labels of each new term."""
+        return {
+            subject: [
+                s.value for s in statements if s.predicate.startswith(v.SKOSXL) and isinstance(s.value, str)
+            ]
+            for subject, statements in self.new.items()
+        }
+
 
 def plan_changes(collector: Collector, edit: Edit, taxonomy: Taxonomy) -> Changes:
     """`taxonomy` is the complete one before the edit."""
     return _Planner(collector, edit, taxonomy).plan()
 
 
+def by_subject(statements: Iterable[Statement]) -> dict[str, list[Pair]]:
+    pairs: dict[str, list[Pair]] = {}
+    for subject, predicate, value in statements:
+        pairs.setdefault(subject, []).append((predicate, value))
+    return pairs
+
+
 def iri_of(key: str, collector: Collector) -> str:
     """The IRI that reads back as this ID."""
-    prefix, _, local = key.partition(":")
     if key in collector.nodes:
         return key
-    if v.term_id(purl := f"{v.OBO}{prefix}_{local}") == key and prefix not in ("urn", "tag"):
-        return purl
-    if not v.is_absolute(key) or _NOT_IN_IRI.search(key) or v.term_id(key) != key:
-        example = next((v.term_id(iri) for iri in collector.members), "https://example.org/term")
+    iri = identifiers.iri_of(key)
+    namespace = v.split_iri(iri)[0]
+    is_usable = v.is_absolute(iri) or any(v.split_iri(other)[0] == namespace for other in collector.members)
+    if not is_usable or _NOT_IN_IRI.search(iri) or identifiers.id_of(iri) != key or v.is_built_in(iri):
+        example = next(map(identifiers.id_of, collector.members), "https://example.org/term")
         raise EditError(
             f'"{key}" cannot be the ID of a term in this file',
             remedy=f"Give a full IRI with no spaces, or an OBO ID, such as {example}.",
             path=collector.source,
         )
-    return key
+    return iri
 
 
 class _Planner:
@@ -87,7 +106,7 @@ class _Planner:
             if old is not None and not old.parents:
                 self.take_off_top(edge.child)
         for statements in self.changes.new.values():
-            statements[:] = sorted(dict.fromkeys(statements), key=statement_order)
+            statements[:] = sorted(dict.fromkeys(statements), key=lambda s: predicate_order(s.predicate))
         self.changes.added = list(dict.fromkeys(self.changes.added))
         self.changes.removed = list(dict.fromkeys(self.changes.removed))
         return self.changes
@@ -172,9 +191,3 @@ class _Planner:
 
 def _edge(child: str, parent: str, via: str) -> Statement:
     return Statement(parent, via, child) if via == v.NARROWER else Statement(child, via, parent)
-
-
-def statement_order(statement: Statement) -> tuple[int, tuple[str, str]]:
-    """Synonyms keep the order in which they were given, so that they read back in it."""
-    rank = {v.TYPE: 0, v.SUBCLASS_OF: 1}.get(statement.predicate, 2)
-    return rank, v.split_iri(statement.predicate)

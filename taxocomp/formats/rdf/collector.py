@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from taxocomp.formats.adapter import Reading
+from taxocomp.formats.identifiers import id_of
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.vocabulary import Literal, Value
 from taxocomp.taxonomy import Edge, Edit, Taxonomy, Term
@@ -88,12 +89,17 @@ class Collector:
     def is_pinned(self, child: str, parent: str) -> bool:
         return (child, parent) in self._pinned
 
+    def is_appendix(self, subject: str) -> bool:
+        """Whether it exists only to say more about something else, as an axiom or a SKOS-XL label does."""
+        node = self.nodes.get(subject)
+        return subject.startswith("_:") or (node is not None and bool(node.all(v.LITERAL_FORM)))
+
     def add_import(self, iri: str, line: int | None = None) -> None:
         self.imports.append((iri, line))
 
     def reading(self, patch: Callable[[Edit, Taxonomy], str | bytes] | None = None) -> Reading:
         taxonomy = Taxonomy({}, self.source, self.format)
-        ids = {iri: v.term_id(iri) for iri in self.members}
+        ids = {iri: id_of(iri) for iri in self.members}
         elsewhere = self._described_elsewhere()
         needed = {parent for node in self.members.values() for parent in node.parents}
         for iri, node in self.members.items():
@@ -106,9 +112,7 @@ class Collector:
                 (alias, term.id) for alias in self._aliases(iri, node) if alias != term.id
             )
         taxonomy.reserved = {
-            key
-            for iri in self.nodes
-            if not v.is_built_in(iri) and (key := v.term_id(iri)) not in taxonomy.terms
+            key for iri in self.nodes if not v.is_built_in(iri) and (key := id_of(iri)) not in taxonomy.terms
         }
         taxonomy.pinned = {
             Edge(ids[child], ids[parent]): why
@@ -180,7 +184,7 @@ class Collector:
 
     def _term(self, iri: str, node: Node, ids: dict[str, str]) -> Term:
         labels = self.labels(node)
-        label = v.one_line(labels[0][1].text) if labels else v.label_from_iri(iri)
+        label = v.one_line(labels[0][1].text) if labels else ""
         language = labels[0][1].lang if labels else self.lang
         names = [literal for _, literal in labels[1:]]
         for predicate, value in node.values:
@@ -271,7 +275,8 @@ class Collector:
 def is_obsolete(node: Node) -> bool:
     """By owl:deprecated, by a vocabulary's own property of that name, or by a class for the obsolete."""
     for predicate, value in node.values:
-        if predicate.endswith(("#deprecated", "/deprecated")) and value[0].strip().lower() in ("true", "1"):
+        is_flag = predicate.endswith(("#deprecated", "/deprecated"))
+        if is_flag and isinstance(value, Literal) and value.text.strip().lower() in ("true", "1"):
             return True
     return any(kind in node.types or kind in node.parents for kind in v.OBSOLETE_CLASSES)
 

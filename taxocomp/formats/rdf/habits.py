@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TypeVar
 
+from taxocomp.formats.identifiers import id_of
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.collector import Collector, Node, is_obsolete
 from taxocomp.formats.rdf.vocabulary import Literal, Statement, Value
@@ -25,6 +26,11 @@ def commonest(items: Iterable[T], default: T) -> T:
     return next((item for item, _ in Counter(items).most_common(1)), default)
 
 
+def sample(items: list[T]) -> list[T]:
+    """Enough of them, evenly spread, to learn a habit from."""
+    return items[:: len(items) // _SAMPLE + 1]
+
+
 class Habits:
     """The habits of a file's classes, or of its concepts."""
 
@@ -35,7 +41,7 @@ class Habits:
         described = [
             (iri, n) for iri, n in family if (n.values or n.parents) and not is_obsolete(n)
         ] or family
-        self._terms = dict(described[:: len(described) // _SAMPLE + 1])
+        self._terms = dict(sample(described))
         self._nodes = list(self._terms.values())
         self._is_obo = any(iri.startswith(v.OBO) for iri in self._terms)
         self._label = self._label_habit()
@@ -129,7 +135,7 @@ class Habits:
         echoes: Counter[tuple[str, bool, Literal]] = Counter()
         for other, node in self._terms.items():
             label = next((literal.text for _, literal in self.collector.labels(node)), None)
-            key = v.term_id(other)
+            key = id_of(other)
             echoes.update(
                 (predicate, value.text == key, value._replace(text=""))
                 for predicate, value in dict.fromkeys(node.values)

@@ -1,12 +1,11 @@
-"""The IRIs that carry a taxonomy, and how IRIs become term IDs."""
+"""The IRIs that carry a taxonomy, and the parts of a statement."""
 
 from __future__ import annotations
 
 import re
 from typing import NamedTuple
-from urllib.parse import unquote
 
-from taxocomp.taxonomy import as_words
+from taxocomp.formats.identifiers import OBO_PURL
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -16,7 +15,7 @@ SKOS = "http://www.w3.org/2004/02/skos/core#"
 SKOSXL = "http://www.w3.org/2008/05/skos-xl#"
 DC = "http://purl.org/dc/elements/1.1/"
 DCTERMS = "http://purl.org/dc/terms/"
-OBO = "http://purl.obolibrary.org/obo/"
+OBO = OBO_PURL
 OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
 
 USUAL_PREFIXES = {
@@ -104,7 +103,6 @@ DATES = (DCTERMS + "date", DCTERMS + "created", DC + "date", OBO_IN_OWL + "creat
 OBSOLETE_CLASSES = (OWL + "DeprecatedClass", OBO_IN_OWL + "ObsoleteClass")
 
 _BUILT_IN = (RDF, RDFS, OWL, XSD, SKOS, SKOSXL, OBO_IN_OWL)
-_OBO_ID = re.compile(r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+(?=_\d+$))?)_([^\s/#:]+)")
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _BREAK = re.compile(r"[ \t]*(?:[\r\n\x0b\x0c\x85\u2028\u2029][ \t]*)+")
 
@@ -127,13 +125,6 @@ class Statement(NamedTuple):
     value: Value
 
 
-def term_id(iri: str) -> str:
-    """`PATO:0000001` for an OBO PURL; any other IRI is its own ID."""
-    if iri.startswith(OBO) and (match := _OBO_ID.fullmatch(iri, len(OBO))):
-        return f"{match[1]}:{match[2]}"
-    return iri
-
-
 def is_built_in(iri: str) -> bool:
     """Whether it is part of the language, as owl:Thing is, or a blank node. Neither is ever a term."""
     return iri.startswith(("_:", *_BUILT_IN))
@@ -149,13 +140,6 @@ def split_iri(iri: str) -> tuple[str, str]:
     cut = max(stem.rfind("#"), stem.rfind("/"))
     cut = (cut if cut >= 0 else stem.rfind(":")) + 1
     return iri[:cut], iri[cut:]
-
-
-def label_from_iri(iri: str) -> str:
-    """The name of a term that has no label."""
-    if (key := term_id(iri)) != iri:
-        return key
-    return as_words(unquote(split_iri(iri)[1].rstrip("/#"))) or iri
 
 
 def resolve(reference: str, base: str) -> str:

@@ -1,0 +1,251 @@
+"""Writing changes into RDF/XML."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from taxocomp.errors import EditError
+from taxocomp.formats.adapter import Source
+from taxocomp.formats.rdf import vocabulary as v
+from taxocomp.formats.rdf.changes import Changes, by_subject
+from taxocomp.formats.rdf.collector import Collector
+from taxocomp.formats.rdf.habits import commonest, sample
+from taxocomp.formats.rdf.ordering import Pair, StatementOrder
+from taxocomp.formats.rdf.outline import Item, Outline, after_remark, deletion, indent_at, line_start
+from taxocomp.formats.rdfxml.descriptions import (
+    DESCRIPTION,
+    ROOT,
+    Describer,
+    Description,
+    Property,
+    context_in,
+)
+from taxocomp.formats.rdfxml.spelling import Scope, Speller, can_be_tag
+from taxocomp.formats.splice import Splice, apply_splices, line_end
+from taxocomp.formats.xml_spans import Element, scan_xml
+
+
+def patch(source: Source, collector: Collector, changes: Changes) -> str:
+    root = scan_xml(source.text, source.path).root
+    if root.name != ROOT:
+        raise EditError(
+            "the file is a single description, with no rdf:RDF element to add to",
+            remedy="Put <rdf:RDF> and </rdf:RDF> around it, with the xmlns attributes on the first.",
+            path=source.path,
+            line=root.line,
+        )
+    return _Patcher(source, root, collector, changes).patch()
+
+
+class _Patcher:
+    """A `margin` is the line break and indentation before an element; it is empty in a file of one line."""
+
+    def __init__(self, source: Source, root: Element, collector: Collector, changes: Changes) -> None:
+        self.text = source.text
+        self.newline = line_end(self.text)
+        self.root = root
+        self.collector = collector
+        describer = Describer()
+        self.top = [describer.describe(child, context_in(root)) for child in root.children]
+        self.about: defaultdict[str, list[Description]] = defaultdict(list)
+        for top in self.top:
+            for description in top.walk():
+                self.about[description.subject].append(description)
+        models = sample(
+            [d for subject in collector.members for d in self.about.get(subject, ()) if d.properties]
+        )
+        models = models or self.top
+        self.speller = Speller(source, models)
+        self.order = StatementOrder([_pairs(model) for model in models])
+        self.step = commonest(filter(None, map(self.step_inside, models)), "    ")
+        links = [p for model in models for p in model.properties if p.value in collector.members]
+        nesting = {p.predicate for p in links if p.nested and p.nested.properties}
+        self.nests = {
+            key for key in nesting if commonest((bool(p.nested) for p in links if p.predicate == key), False)
+        }
+        """The predicates inside which the file mostly describes the value."""
+
+        self.removed = by_subject(changes.removed)
+        self.holders = changes.holders()
+        self.fresh = by_subject(statement for statements in changes.new.values() for statement in statements)
+        """The new subjects that are not written yet."""
+        self.gains: defaultdict[Description, list[Pair]] = defaultdict(list)
+        for subject, pairs in by_subject(changes.added).items():
+            for pair in pairs:
+                if subject in self.about:
+                    self.gains[self.home(subject, pair[0])].append(pair)
+                else:
+                    self.fresh.setdefault(subject, []).append(pair)
+        self.displaced: dict[str, list[Description]] = {}
+        """Descriptions that stood inside a removed edge, and are not written again yet."""
+        for subject in self.removed:
+            for found in (found for description in self.about[subject] for found in self.losses(description)):
+                if found.nested and not self.is_dispensable(found.nested):
+                    self.displaced.setdefault(found.nested.subject, []).append(found.nested)
+
+    def patch(self) -> str:
+        splices = [splice for top in self.top for splice in self.edits(top)]
+        if self.fresh or self.displaced:
+            splices += self.insert_at_top_level()
+        return apply_splices(self.text, splices)
+
+    def losses(self, description: Description) -> list[Property]:
+        removed = self.removed.get(description.subject)
+        return [found for found in description.properties if found[:2] in removed] if removed else []
+
+    def home(self, subject: str, predicate: str) -> Description:
+        """A new value goes where one is removed, or else among its like, or else in the main description."""
+
+        def fitness(description: Description) -> tuple[bool, bool, int, bool]:
+            loses, has = (
+                any(found.predicate == predicate for found in properties)
+                for properties in (self.losses(description), description.properties)
+            )
+            return loses, has, len(description.properties), description.element.parent is self.root
+
+        return max(self.about[subject], key=fitness)
+
+    def is_dispensable(self, nested: Description) -> bool:
+        """Whether it is a mere mention of something that is declared elsewhere."""
+        if nested.properties or nested in self.gains or len(nested.element.attributes) > 1:
+            return False
+        return not nested.is_typed or any(d.is_typed and d.properties for d in self.about[nested.subject])
+
+    def margin(self, element: Element) -> str:
+        head = self.text[line_start(self.text, element.start) : element.start]
+        return "" if head.strip() else self.newline + head
+
+    def step_inside(self, description: Description) -> str:
+        outer = self.margin(description.element)
+        inner = self.margin(description.properties[0].element) if description.properties else ""
+        return inner[len(outer) :] if outer and inner.startswith(outer) else ""
+
+    def deeper(self, margin: str) -> str:
+        return margin and margin + self.step
+
+    def edits(self, description: Description) -> list[Splice]:
+        """The splices within one description, those nested in it included."""
+        losses = self.losses(description)
+        pairs = self.order.arrange(self.gains.get(description, ()))
+        if pairs and not description.properties:
+            return [self.fill(description.element, pairs)]
+        splices = []
+        kept = [found for found in description.properties if found not in losses]
+        for pair in pairs:
+            like = [found for found in description.properties if found.predicate == pair[0]]
+            if not kept or (len(like) == 1 and like[0] in losses):
+                old = like[0] if like and like[0] in losses else losses[0] if losses else None
+                if old:
+                    losses.remove(old)
+                    written = self.property(pair, Scope.inside(description.element), self.margin(old.element))
+                    splices.append(Splice(old.element.start, old.element.end, written))
+                    continue
+            splices.append(
+                self.insertion(
+                    description, pair, kept or [p for p in description.properties if p not in losses]
+                )
+            )
+        splices += (deletion(self.text, found.element.start, found.element.end) for found in losses)
+        for inner in (*(found.nested for found in kept if found.nested), *description.members):
+            splices += self.edits(inner)
+        return splices
+
+    def insertion(self, description: Description, pair: Pair, kept: list[Property]) -> Splice:
+        place = self.order.place([found[:2] for found in kept], pair)
+        beside = kept[max(place - 1, 0)].element
+        margin = self.margin(beside)
+        written = self.property(pair, Scope.inside(description.element), margin)
+        at = (after_remark(self.text, beside.end) if margin else beside.end) if place else beside.start
+        return Splice(at, at, margin + written if place else written + margin)
+
+    def fill(self, element: Element, pairs: list[Pair]) -> Splice:
+        """Give properties to a description that has none."""
+        margin = self.margin(element)
+        inner = self.deeper(margin)
+        written = "".join(inner + self.property(pair, Scope.inside(element), inner) for pair in pairs)
+        if element.is_empty_tag:
+            start = element.start + len(self.text[element.start : element.end - 2].rstrip())
+            return Splice(start, element.end, f">{written}{margin}</{element.tag}>")
+        is_open = "\n" in self.text[element.inner_start : element.inner_end]
+        return Splice(element.inner_start, element.inner_start, written + ("" if is_open else margin))
+
+    def property(self, pair: Pair, scope: Scope, margin: str) -> str:
+        predicate, value = pair
+        is_nested = value in self.displaced or (predicate in self.nests and value in self.fresh)
+        if not isinstance(value, str) or not is_nested:
+            return self.speller.property(predicate, value, scope)
+        opening, closing, scope = self.speller.open_property(predicate, scope)
+        inner = self.deeper(margin)
+        return opening + inner + self.description(value, scope, inner) + margin + closing
+
+    def description(self, subject: str, scope: Scope, margin: str) -> str:
+        """Write a subject that is new or displaced."""
+        if subject not in self.fresh:
+            moved = self.displaced[subject].pop()
+            if not self.displaced[subject]:
+                del self.displaced[subject]
+            return self.moved(moved, scope, margin)
+        pairs = self.fresh.pop(subject)
+        kinds = [kind for key, kind in pairs if key == v.TYPE and isinstance(kind, str) and can_be_tag(kind)]
+        kind = kinds[0] if kinds and self.speller.types_in_tag else DESCRIPTION
+        opening, closing, scope = self.speller.open_description(subject, kind, scope)
+        inner = self.deeper(margin)
+        rest = self.order.arrange(pair for pair in pairs if pair != (v.TYPE, kind))
+        return (
+            opening + "".join(inner + self.property(pair, scope, inner) for pair in rest) + margin + closing
+        )
+
+    def moved(self, description: Description, scope: Scope, margin: str) -> str:
+        element = description.element
+        assert element.parent is not None
+        at = element.start + len(element.tag) + 1
+        splices = [Splice(at, at, self.speller.rescope(Scope.inside(element.parent), scope, element))]
+        splices += self.edits(description)
+        shifted = (Splice(start - element.start, end - element.start, new) for start, end, new in splices)
+        written = apply_splices(self.text[element.start : element.end], shifted)
+        old = self.margin(element)
+        # Indenting a text that runs over several lines would change it.
+        has_long_text = any("\n" in e.text and e.text.strip() for e in element.walk())
+        return (
+            re.sub(re.escape(old), lambda _: margin, written)
+            if old and margin and not has_long_text
+            else written
+        )
+
+    def insert_at_top_level(self) -> list[Splice]:
+        members = self.collector.members
+        is_typed = any(top.is_typed and top.subject in members for top in self.top)
+        items = [
+            Item(
+                top.subject,
+                top.element.start,
+                top.element.end,
+                top.subject in members and top.is_typed == is_typed,
+                self.collector.is_appendix(top.subject),
+            )
+            for top in self.top
+        ]
+        outline = Outline(self.text, items, blank_line=False)
+        scope = Scope.inside(self.root)
+        is_one_line = not any(self.margin(top.element) for top in sample(self.top))
+
+        def describe(subject: str) -> list[str]:
+            margin = self.newline + indent_at(self.text, items[outline.neighbour(subject)].start)
+            written = []
+            for part in (subject, *self.holders.get(subject, ())):
+                while part in self.fresh or part in self.displaced:
+                    written.append(self.description(part, scope, "" if is_one_line else margin))
+            return written
+
+        # What a new subject will hold inside it must wait for that subject.
+        held = {holder for group in self.holders.values() for holder in group}
+        inner = {value for pairs in self.fresh.values() for key, value in pairs if key in self.nests}
+        splices = outline.insert([s for s in self.fresh if s not in held and s not in inner], describe)
+        return splices + outline.insert(
+            [s for s in self.fresh if s not in held] + list(self.displaced), describe
+        )
+
+
+def _pairs(description: Description) -> list[Pair]:
+    return [found[:2] for found in description.properties]

@@ -1,0 +1,106 @@
+"""Adding and removing single objects within one Turtle statement."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from taxocomp.formats.rdf.ordering import Pair, StatementOrder
+from taxocomp.formats.rdf.outline import line_start
+from taxocomp.formats.splice import Splice, apply_splices
+from taxocomp.formats.turtle.layout import Layout, column
+from taxocomp.formats.turtle.scanner import SPACE, Block, Entry, Scanner
+from taxocomp.formats.turtle.spelling import Speller
+
+_SEPARATOR = re.compile(rf"({SPACE})[;,]")
+_REMARK_AFTER = re.compile(r"([ \t]*[;,.])([ \t]*#[^\r\n]*)")
+_BREAK = re.compile(r"(?=[\r\n])")
+
+
+class BlockEditor:
+    """Each change is made on a copy of the statement's text, which is then scanned again."""
+
+    def __init__(
+        self, text: str, block: Block, layout: Layout, speller: Speller, order: StatementOrder, newline: str
+    ) -> None:
+        self.layout = Layout(text, [block], newline, layout)
+        self.speller = speller
+        self.order = order
+        self.scope = block.scope
+        # The margin keeps columns as they are in the file, and the remark stays with the last object.
+        self.margin = re.sub(r"\S", " ", text[line_start(text, block.start) : block.start][-200:])
+        remark = _REMARK_AFTER.match(text, block.end - 1)
+        self.span = block.start, remark.end() if remark else block.end
+        self.text = self.margin + text[slice(*self.span)]
+        self.entries: list[Entry] = []
+        self._change()
+
+    def splice(self) -> Splice:
+        return Splice(*self.span, self.text[len(self.margin) :])
+
+    def edit(self, added: list[Pair], removed: list[Pair]) -> None:
+        """Something must be left. A lone object that gives way to another is replaced where it stands."""
+        for pair in added:
+            same = [entry for entry in self.entries if entry.predicate == pair[0]]
+            if len(same) == 1 and same[0][:2] in removed:
+                self._change(Splice(same[0].start, same[0].end, self.speller.value(pair[1], self.scope)))
+            else:
+                self._add(pair)
+        while gone := [index for index, entry in enumerate(self.entries) if entry[:2] in removed]:
+            self._remove(gone[0])
+
+    def _change(self, *splices: Splice) -> None:
+        self.text = apply_splices(self.text, splices)
+        self.entries = next(Scanner(self.text, Path(), self.scope).blocks()).entries
+
+    def _add(self, pair: Pair) -> None:
+        entries, layout = self.entries, self.layout
+        place = self.order.place([entry[:2] for entry in entries], pair)
+        value = self.speller.value(pair[1], self.scope)
+        before = entries[place - 1] if place else None
+        after = entries[place] if place < len(entries) else None
+        mate = next((entry for entry in (before, after) if entry and entry.predicate == pair[0]), None)
+        if mate and (layout.lists_objects or sum(e.verb_start == mate.verb_start for e in entries) > 1):
+            first = next(entry for entry in entries if entry.verb_start == mate.verb_start)
+            comma = layout.comma.at(column(self.text, first.start))
+            if mate is before:
+                self._append(mate, comma, value)
+            else:
+                self._change(Splice(mate.start, mate.start, value + comma))
+            return
+        verb = self.speller.verb(pair[0], self.scope)
+        if layout.pads_verbs:
+            verb = verb.ljust(entries[0].start - entries[0].verb_start - len(layout.space))
+        semicolon = layout.semicolon.at(column(self.text, entries[0].verb_start))
+        if before:
+            self._append(before, semicolon, verb + layout.space + value)
+        else:
+            at = entries[0].verb_start
+            self._change(Splice(at, at, verb + layout.space + value + semicolon))
+
+    def _append(self, entry: Entry, separator: str, written: str) -> None:
+        remark = _REMARK_AFTER.match(self.text, entry.end)
+        if remark and _BREAK.search(separator):
+            punctuation, line_break = _BREAK.split(separator, maxsplit=1)
+            self._change(Splice(*remark.span(), punctuation + remark[2] + line_break + written + remark[1]))
+        else:
+            self._change(Splice(entry.end, entry.end, separator + written))
+
+    def _remove(self, index: int) -> None:
+        """The object goes with one separator, and with its verb if no other needs it. Comments stay."""
+        entry = self.entries[index]
+        before = self.entries[index - 1] if index else None
+        after = self.entries[index + 1] if index + 1 < len(self.entries) else None
+        if after and after.verb_start == entry.verb_start:
+            start, end, gap = entry.start, after.start, self.text[entry.end : after.start]
+        elif before and before.verb_start == entry.verb_start:
+            start, end, gap = before.end, entry.end, self.text[before.end : entry.start]
+        elif after:
+            start, end, gap = entry.verb_start, after.verb_start, self.text[entry.end : after.verb_start]
+        else:
+            assert before is not None
+            start, end, gap = before.end, entry.end, self.text[before.end : entry.verb_start]
+        while "#" in gap and (separator := _SEPARATOR.match(gap)):
+            gap = separator[1].rstrip(" \t") + gap[separator.end() :]
+        kept = "" if "#" not in gap else gap if end == entry.end else gap.lstrip()
+        self._change(Splice(start, end, kept))

@@ -1,0 +1,181 @@
+"""Writing changes into Turtle or N-Triples."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from taxocomp.formats.adapter import Source
+from taxocomp.formats.rdf import vocabulary as v
+from taxocomp.formats.rdf.changes import Changes, by_subject
+from taxocomp.formats.rdf.collector import Collector
+from taxocomp.formats.rdf.habits import commonest, sample
+from taxocomp.formats.rdf.ordering import Order, Pair, StatementOrder
+from taxocomp.formats.rdf.outline import Item, Outline, after_remark, deletion, indent_at
+from taxocomp.formats.splice import Splice, apply_splices, line_end
+from taxocomp.formats.turtle.block_editor import BlockEditor
+from taxocomp.formats.turtle.layout import Layout
+from taxocomp.formats.turtle.scanner import Block, Scanner
+from taxocomp.formats.turtle.spelling import Speller
+
+
+def patch(source: Source, collector: Collector, changes: Changes) -> str:
+    return _Patcher(source, collector, changes).patch()
+
+
+class _Patcher:
+    def __init__(self, source: Source, collector: Collector, changes: Changes) -> None:
+        self.text = source.text
+        self.newline = line_end(self.text)
+        self.collector = collector
+        self.changes = changes
+        self.blocks = list(Scanner(self.text, source.path).blocks())
+        self.about: defaultdict[str, list[Block]] = defaultdict(list)
+        for block in self.blocks:
+            if block.entries:
+                self.about[block.subject].append(block)
+        terms = sample([blocks for subject, blocks in self.about.items() if subject in collector.members])
+        models = [block for blocks in terms for block in blocks[:50]]
+        grouped = sum(any(len(block.entries) > 1 for block in blocks) for blocks in terms)
+        scattered = sum(len(blocks) > 1 for blocks in terms)
+        self.is_flat = collector.format == "ntriples" or (
+            bool(terms) and (not grouped or scattered > grouped)
+        )
+        """Each triple is a statement of its own."""
+        self.layout = Layout(self.text, models, self.newline)
+        self.speller = Speller(source, models, collector.format)
+        self.order = StatementOrder([_pairs(blocks) for blocks in terms])
+        self.splices: list[Splice] = []
+        self.emptied: list[Block] = []
+
+    def patch(self) -> str:
+        added, removed = by_subject(self.changes.added), by_subject(self.changes.removed)
+        fresh = by_subject(statement for statements in self.changes.new.values() for statement in statements)
+        fresh |= {subject: pairs for subject, pairs in added.items() if subject not in self.about}
+        if self.is_flat and self.line_order.sorted_share > 0.95 and len(self.blocks) > 2:
+            self.insert_sorted_lines(fresh | added)
+            added, fresh = {}, {}
+        for subject in {**removed, **added}:
+            if subject in self.about:
+                self.edit(subject, added.get(subject, []), removed.get(subject, []))
+        if fresh:
+            self.insert_descriptions(fresh)
+        for block in self.emptied:
+            self.delete(block)
+        return apply_splices(self.text, self.splices)
+
+    @cached_property
+    def line_order(self) -> Order:
+        return Order([self.text[block.start : block.end] for block in self.blocks])
+
+    def statements(self, subject: str, pairs: list[Pair], beside: Block) -> list[str]:
+        scope = beside.scope
+        spelled = [
+            (self.speller.verb(predicate, scope), self.speller.value(value, scope))
+            for predicate, value in self.order.arrange(pairs)
+        ]
+        name, indent = self.speller.value(subject, scope), indent_at(self.text, beside.start)
+        groups = [[pair] for pair in spelled] if self.is_flat else [spelled]
+        return [self.layout.write(name, group, indent) for group in groups]
+
+    def line_break(self, block: Block) -> str:
+        return self.newline + indent_at(self.text, block.start)
+
+    def put_beside(self, block: Block, statement: str, *, after: bool) -> None:
+        at = after_remark(self.text, block.end) if after else block.start
+        gap = self.line_break(block)
+        self.splices.append(Splice(at, at, gap + statement if after else statement + gap))
+
+    def insert_sorted_lines(self, added: dict[str, list[Pair]]) -> None:
+        placed = []
+        for subject, pairs in added.items():
+            for pair in pairs:
+                place = self.line_order.place(self.statements(subject, [pair], self.blocks[-1])[0])
+                block = self.blocks[max(place - 1, 0)]
+                placed.append((self.statements(subject, [pair], block)[0], block, place))
+        for line, block, place in sorted(placed, key=lambda item: self.line_order.key(item[0])):
+            self.put_beside(block, line, after=place > 0)
+
+    def insert_descriptions(self, fresh: dict[str, list[Pair]]) -> None:
+        members = self.collector.members
+        declared = {b.subject for b in self.blocks if b.subject in members and _declares(b)}
+        items = [
+            Item(
+                block.subject,
+                block.start,
+                block.end,
+                block.subject in members
+                and (self.is_flat or _declares(block) or 2 * len(declared) < len(members)),
+                self.collector.is_appendix(block.subject),
+            )
+            for block in self.blocks
+        ]
+        outline = Outline(self.text, items, blank_line=not self.is_flat)
+        if self.is_flat:
+            outline.separator = self.space_between_subjects()
+        holders = self.changes.holders()
+
+        def describe(subject: str) -> list[str]:
+            beside = self.blocks[outline.neighbour(subject)]
+            parts = (self.statements(s, fresh[s], beside) for s in (subject, *holders.get(subject, ())))
+            return [self.line_break(beside).join(part) for part in parts]
+
+        held = {holder for group in holders.values() for holder in group}
+        self.splices += outline.insert([subject for subject in fresh if subject not in held], describe)
+
+    def space_between_subjects(self) -> str:
+        pairs = sample(
+            [(a, b) for a, b in zip(self.blocks, self.blocks[1:], strict=False) if a.subject != b.subject]
+        )
+        gaps = (self.text[after_remark(self.text, one.end) : other.start] for one, other in pairs)
+        return commonest((gap for gap in gaps if not gap.strip()), self.line_break(self.blocks[-1]))
+
+    def edit(self, subject: str, added: list[Pair], removed: list[Pair]) -> None:
+        blocks = self.about[subject]
+        gains: defaultdict[int, list[Pair]] = defaultdict(list)
+        for pair in added:
+            home = max(blocks, key=lambda block: _fitness(block, pair[0], removed))
+            gives_way = any(entry[:2] in removed and entry.predicate == pair[0] for entry in home.entries)
+            if self.is_flat and (not gives_way or gains[home.start]):
+                place = self.order.place(_pairs(blocks), pair)
+                beside = [block for block in blocks for _ in block.entries][max(place - 1, 0)]
+                self.put_beside(beside, self.statements(subject, [pair], beside)[0], after=place > 0)
+            else:
+                gains[home.start].append(pair)
+        for block in blocks:
+            losses = [entry for entry in block.entries if entry[:2] in removed]
+            if len(losses) == len(block.entries) and not gains[block.start]:
+                self.emptied.append(block)
+            elif losses or gains[block.start]:
+                editor = BlockEditor(self.text, block, self.layout, self.speller, self.order, self.newline)
+                editor.edit(gains[block.start], removed)
+                self.splices.append(editor.splice())
+
+    def delete(self, block: Block) -> None:
+        """A statement takes its line along, unless something new beside it can have the line."""
+        beside = [s for s in self.splices if s.start == s.end and s.start in (block.start, block.end)]
+        if beside:
+            self.splices = [splice for splice in self.splices if splice not in beside]
+            written = self.line_break(block).join(
+                s.text.strip() for s in sorted(beside, key=lambda s: s.start)
+            )
+            self.splices.append(Splice(block.start, block.end, written))
+        elif any(start == after_remark(self.text, block.end) for start, _, _ in self.splices):
+            self.splices.append(Splice(block.start, block.end))
+        else:
+            self.splices.append(deletion(self.text, block.start, block.end))
+
+
+def _pairs(blocks: Iterable[Block]) -> list[Pair]:
+    return [entry[:2] for block in blocks for entry in block.entries]
+
+
+def _declares(block: Block) -> bool:
+    return any(entry.predicate == v.TYPE for entry in block.entries)
+
+
+def _fitness(block: Block, predicate: str, removed: list[Pair]) -> tuple[bool, bool, int]:
+    """A new object goes where one is removed, or else among its like, or else in the main statement."""
+    like = [entry for entry in block.entries if entry.predicate == predicate]
+    return any(entry[:2] in removed for entry in like), bool(like), len(block.entries)
