@@ -8,7 +8,7 @@ from taxocomp import limits
 from taxocomp.errors import Notice
 from taxocomp.formats.adapter import Reading
 from taxocomp.formats.cycles import cycle_warnings
-from taxocomp.formats.identifiers import fallback_label
+from taxocomp.formats.identifiers import fallback_label, iri_of
 from taxocomp.formats.imports import Imported
 from taxocomp.taxonomy import Edge, Taxonomy, Term
 
@@ -64,22 +64,20 @@ def _merge(taxonomy: Taxonomy, other: Taxonomy) -> None:
         if ours is None:
             taxonomy.terms[key] = replace(theirs, id=key, parents=parents, external=True, line=None)
             continue
-        # A file owns the terms that it names. Others it only declares, annotates or extends.
-        borrowed = not _is_named(ours) and (_is_named(theirs) or not ours.parents)
         taxonomy.terms[key] = replace(
             ours,
-            label=(theirs.label or ours.label) if borrowed else ours.label,
+            label=theirs.label if _is_named(theirs) and not _is_named(ours) else ours.label,
             definition=ours.definition or theirs.definition,
             synonyms=tuple(dict.fromkeys(ours.synonyms + theirs.synonyms)),
             parents=tuple(dict.fromkeys(ours.parents + parents)),
             obsolete=ours.obsolete or theirs.obsolete,
-            external=ours.external or borrowed,
+            external=ours.external or _is_borrowed(ours, theirs),
         )
         for parent in parents:
             taxonomy.pinned.setdefault(Edge(key, parent), "is asserted in an imported file")
     for alias, key in other.aliases.items():
         taxonomy.aliases.setdefault(alias, renamed.get(key, key))
-    taxonomy.reserved |= other.reserved
+    taxonomy.reserved = (taxonomy.reserved | other.reserved).difference(taxonomy.terms)
 
 
 def _known_as(taxonomy: Taxonomy, key: str) -> str | None:
@@ -90,9 +88,18 @@ def _is_iri_of(alias: str, key: str, taxonomy: Taxonomy) -> bool:
     return "://" in alias and alias in taxonomy.terms and key not in taxonomy.terms
 
 
+def _is_borrowed(ours: Term, theirs: Term) -> bool:
+    """Whether the file only declares, annotates or extends a term that an import defines."""
+    if theirs.external:
+        return False
+    if _is_named(theirs) and not _is_named(ours):
+        return True
+    return not ours.parents and not ours.definition and bool(theirs.parents or theirs.definition)
+
+
 def _is_named(term: Term) -> bool:
     """Whether the label was written, rather than made from the ID."""
-    return term.label not in ("", term.id, fallback_label(term.id))
+    return term.label not in ("", term.id, fallback_label(term.id), fallback_label(iri_of(term.id)))
 
 
 def _undeclared_notice(undeclared: dict[str, int | None], path: str) -> Notice:

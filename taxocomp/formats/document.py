@@ -5,10 +5,10 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from taxocomp.errors import EditError, InputError
+from taxocomp.errors import EditError, InputError, Notice
 from taxocomp.formats import verification
 from taxocomp.formats.adapter import Reading, ReadOptions, Source
 from taxocomp.formats.completion import complete
@@ -41,6 +41,10 @@ class Patched:
     content: bytes
     """`data`, unpacked."""
     taxonomy: Taxonomy
+    edit: Edit
+    """The edit as it was made: on one line, and without what the file cannot hold."""
+    notes: tuple[Notice, ...] = ()
+    """What the file could not hold, for the user."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,12 +57,12 @@ class Document:
     derive_id: Callable[[str, tuple[str, ...]], str] | None = None
     """See `Reading.derive_id`."""
     options: ReadOptions = _DEFAULTS
-    _patch: Callable[[Edit, Taxonomy], str | bytes] | None = None
-    _imported: Imported | None = None
+    _reading: Reading | None = None
+    _imported: Imported = field(default_factory=Imported)
 
     def require_patchable(self) -> None:
         """Raise if the format is read-only. Call it before any slow work towards an edit."""
-        if self._patch is None:
+        if self._reading is None or self._reading.patch is None:
             raise EditError(
                 f"the {self.taxonomy.format} format is read-only",
                 remedy="Save it as a table with `taxocomp export ONTO -o terms.tsv`, and add to that.",
@@ -68,22 +72,32 @@ class Document:
     def patch(self, edit: Edit) -> Patched:
         """The file with the edit made. Nothing is written."""
         self.require_patchable()
-        source = self.source
-        assert source is not None and self._patch is not None and self._imported is not None
+        source, reading = self.source, self._reading
+        assert source is not None and reading is not None and reading.patch is not None
         edit = verification.checked(edit, self.taxonomy)
         if not (edit.terms or edit.added or edit.removed):
-            return Patched(stored_bytes(source), source.text, source.text, source.data, self.taxonomy)
+            return Patched(stored_bytes(source), source.text, source.text, source.data, self.taxonomy, edit)
+        notes, renamed = (), {}
+        if fitter := getattr(reading, "fit", None):
+            fit = fitter(edit, self.taxonomy)
+            edit, notes, renamed = fit.edit, fit.notes, fit.renamed
         with _collector_paused():
-            new = self._patch(edit, self.taxonomy)
+            new = reading.patch(edit, self.taxonomy)
             content = new if isinstance(new, bytes) else encode(source, new)
             try:
                 after = source_from_bytes(content, source.path, self.options.encoding)
                 found = complete(_read(after, self.options), self._imported)
             except InputError as error:
                 raise verification.mismatch(error.cause, self.taxonomy) from error
-            verification.compare(self.taxonomy.apply(edit), found)
+            verification.compare(self.taxonomy.apply(edit), found, renamed)
         return Patched(
-            pack(content) if is_gzipped(source) else content, source.text, after.text, content, found
+            pack(content) if is_gzipped(source) else content,
+            source.text,
+            after.text,
+            content,
+            found,
+            edit,
+            notes,
         )
 
     def write(self, patched: Patched, output: Path | None = None) -> None:
@@ -119,7 +133,7 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
             remedy="Check that it is the right file, and that it was not cut short.",
             path=source.path,
         )
-    return Document(taxonomy, source, reading.derive_id, options, reading.patch, imported)
+    return Document(taxonomy, source, reading.derive_id, options, reading, imported)
 
 
 def _read(source: Source, options: ReadOptions) -> Reading:

@@ -8,9 +8,9 @@ from collections import deque
 from pathlib import Path
 from typing import NamedTuple
 
+from taxocomp.damage import refuse_binary
 from taxocomp.errors import EditError, InputError, Notice, UsageError
 from taxocomp.formats.adapter import Source
-from taxocomp.formats.damage import refuse_binary
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

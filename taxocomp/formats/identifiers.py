@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from urllib.parse import unquote
 
+from taxocomp.taxonomy import as_words
+
 OBO_PURL = "http://purl.obolibrary.org/obo/"
 OWL_THING = frozenset({"owl:Thing", "http://www.w3.org/2002/07/owl#Thing"})
 _PURL = re.compile(re.escape(OBO_PURL) + r"([A-Za-z][A-Za-z0-9_]*)_([^\s/#:_]+)")
@@ -24,7 +26,11 @@ def iri_of(term_id: str) -> str:
 
 
 def fallback_label(term_id: str) -> str:
-    """The label of a term that has none: the last part of an IRI, or else the ID itself."""
-    if "://" not in term_id:
+    """The label of a term that has none: the last part of an IRI as words, or else the ID itself."""
+    if "://" in term_id or term_id.startswith("file:"):
+        name = re.split(r"[/#]", term_id.rstrip("/#"))[-1]
+    elif term_id.startswith(("urn:", "tag:")):
+        name = re.split(r"[/#:]", term_id.rstrip("/#:"))[-1]
+    else:
         return term_id
-    return " ".join(unquote(re.split(r"[/#]", term_id.rstrip("/#"))[-1]).split()) or term_id
+    return as_words(unquote(name)) or term_id

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
+from taxocomp.damage import refuse_foreign_markup
 from taxocomp.formats.adapter import Adapter, Source
-from taxocomp.formats.damage import refuse_foreign_markup
 
 MODULES = (
     "tmn",
@@ -30,7 +30,7 @@ def adapter_for(source: Source) -> Adapter:
     for adapter in _adapters():
         if adapter.detect(source):
             return adapter
-    refuse_foreign_markup(source)
+    refuse_foreign_markup(source.text, source.path)
     return _adapter(FALLBACK)
 
 

@@ -8,9 +8,8 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from taxocomp import limits
+from taxocomp import damage, limits
 from taxocomp.errors import InputError, Notice
-from taxocomp.formats import damage
 from taxocomp.formats.adapter import Source
 from taxocomp.formats.encodings import decode
 

@@ -7,7 +7,6 @@ import re
 from pathlib import Path
 
 from taxocomp.errors import InputError
-from taxocomp.formats.adapter import Source
 
 _AGAIN = "Download the file again, from its raw address."
 _UNPACK = "Unpack it first. Only gzip is read as it is."
@@ -96,13 +95,13 @@ def is_xml(text: str) -> bool:
     return bool(_XML.match(text))
 
 
-def refuse_foreign_markup(source: Source) -> None:
+def refuse_foreign_markup(text: str, path: Path) -> None:
     """For text that no adapter recognised: JSON and XML are not tables."""
     remedy = f"{_GIVE} If it should be one, the download may have been cut short."
-    if is_xml(source.text):
-        raise InputError("the file is XML, but not RDF/XML or OWL/XML", remedy=remedy, path=source.path)
-    if _JSON.match(source.text):
-        raise InputError("the file is JSON, but not OBO Graphs or JSON-LD", remedy=remedy, path=source.path)
+    if is_xml(text):
+        raise InputError("the file is XML, but not RDF/XML or OWL/XML", remedy=remedy, path=path)
+    if _JSON.match(text):
+        raise InputError("the file is JSON, but not OBO Graphs or JSON-LD", remedy=remedy, path=path)
 
 
 def _server_error(text: str) -> str | None:

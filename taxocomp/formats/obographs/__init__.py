@@ -1,0 +1,25 @@
+"""OBO Graphs JSON."""
+
+from __future__ import annotations
+
+import re
+
+from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
+
+_OBJECT = re.compile(r"\s*\{")
+_GRAPHS = re.compile(r'"graphs"\s*:\s*\[')
+
+
+def _detect(source: Source) -> bool:
+    return bool(_OBJECT.match(source.text) and _GRAPHS.search(source.text))
+
+
+def _read(source: Source, options: ReadOptions) -> Reading:
+    from taxocomp.formats.obographs.patcher import patch
+    from taxocomp.formats.obographs.reader import GraphFile
+
+    file = GraphFile(source.text, str(source.path))
+    return file.collector.reading(lambda edit, before: patch(file, edit, before))
+
+
+ADAPTER = Adapter("obographs", _detect, _read)
