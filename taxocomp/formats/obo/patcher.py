@@ -19,18 +19,17 @@ from taxocomp.formats.obo.syntax import (
 from taxocomp.formats.splice import Splice, apply_splices, line_end
 from taxocomp.taxonomy import Edit, Taxonomy, Term
 
-# property_value is not here: versions of the OWL API differ on which side of is_a it goes.
-_AFTER_IS_A = {
-    "intersection_of",
-    "union_of",
-    "equivalent_to",
-    "disjoint_from",
-    "relationship",
-    "created_by",
-    "creation_date",
-    "is_obsolete",
-    "replaced_by",
-    "consider",
+_BEFORE_IS_A = {
+    "id",
+    "is_anonymous",
+    "name",
+    "namespace",
+    "alt_id",
+    "def",
+    "comment",
+    "subset",
+    "synonym",
+    "xref",
 }
 _CREDIT = re.compile(r"property_value: *(\S*[:/#](contributor|date|created)) ")
 
@@ -149,7 +148,7 @@ class _Writer:
     def edge_offset(self, parent: str, lines: list[Line], gone: list[Line]) -> int:
         edges = [line for line in lines if line.tag == "is_a"]
         if not edges:
-            return next((line.start for line in lines if line.tag in _AFTER_IS_A), lines[-1].end)
+            return max(line.end for line in lines if line.tag in _BEFORE_IS_A)
         if self.layout.sorts_edges and len(edges) > len(gone):
             later = (line.start for line in edges if read_reference(line.value)[0] > parent)
             return next(later, edges[-1].end)
