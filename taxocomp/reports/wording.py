@@ -1,0 +1,112 @@
+"""What the reports for people say alike, whatever their markup."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from taxocomp.curation.results import Finding, Option, Suggestion
+from taxocomp.taxonomy import Taxonomy, Term
+
+if TYPE_CHECKING:
+    from taxocomp.engine.metrics import Evaluation, Kind
+
+TOP = "the top of the taxonomy"
+NO_PLACE = "no good place"
+LEVELS = ("error", "warning", "note")
+KINDS: tuple[Kind, ...] = ("all", "leaf", "non-leaf")
+SUGGESTED = {"doubtful-parent": "better", "missing-parent": "add", "duplicate": "same as"}
+"""How each rule's suggested terms are introduced."""
+
+_LONGEST_PATH = 5
+
+
+def percent(probability: float) -> str:
+    """A confidence. Rounding never turns it into certainty."""
+    whole = round(probability * 100)
+    return "<1%" if whole < 1 else ">99%" if whole > 99 else f"{whole}%"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """`1 term`, `1,200 terms`."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def file_name(taxonomy: Taxonomy) -> str:
+    """The source without its folders, which mean nothing to those who are sent a report."""
+    return PurePath(taxonomy.source).name or "the taxonomy"
+
+
+def tag(term: Term) -> str:
+    """What follows a term's label to identify it: its ID, unless that only repeats the label."""
+    return "requested" if term.id == f"new:{term.label}" else "" if term.id == term.label else term.id
+
+
+def trail(option: Option) -> str:
+    """The way from the top to just above an option's parent, without the middle of a long one."""
+    labels = [term.label for term in option.path[:-1]]
+    if len(labels) > _LONGEST_PATH:
+        labels[2 : 3 - _LONGEST_PATH] = ["..."]
+    return " > ".join(labels)
+
+
+def exists(suggestion: Suggestion) -> bool:
+    """Whether `add` would leave the request out because its name is taken."""
+    return any(duplicate.exact for duplicate in suggestion.duplicates)
+
+
+def batch_summary(suggestions: Sequence[Suggestion]) -> str:
+    """`12 requests: 2 with possible duplicates, 1 with no good place.`"""
+    troubles = {
+        "with possible duplicates": sum(bool(s.duplicates) for s in suggestions),
+        f"with {NO_PLACE}": sum(not s.proposal.fits for s in suggestions),
+    }
+    listed = ", ".join(f"{number:,} {trouble}" for trouble, number in troubles.items() if number)
+    return counted(len(suggestions), "request") + (f": {listed}." if listed else ".")
+
+
+def findings_summary(findings: Sequence[Finding], accepted: int) -> str:
+    """`3 findings: 1 error, 2 warnings.`"""
+    levels = Counter[str](finding.level for finding in findings)
+    listed = ", ".join(counted(levels[level], level) for level in LEVELS if levels[level])
+    summary = f"{counted(len(findings), 'finding')}: {listed}." if findings else "No findings."
+    return f"{summary} {counted(accepted, 'accepted finding')} left out." if accepted else summary
+
+
+def by_rule(findings: Sequence[Finding]) -> dict[str, list[Finding]]:
+    """Findings grouped by rule, the gravest rule first. Each group keeps its order."""
+    groups: dict[str, list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault(finding.rule, []).append(finding)
+    return dict(sorted(groups.items(), key=lambda group: min(LEVELS.index(f.level) for f in group[1])))
+
+
+def evaluation_summary(evaluation: Evaluation) -> str:
+    """What was measured, in one sentence."""
+    runs = len(evaluation.runs)
+    sizes = (
+        counted(evaluation.queries, "query", "queries"),
+        counted(evaluation.candidates, "candidate"),
+        counted(evaluation.gold, "true position"),
+    )
+    spread = f" Mean and standard deviation of {runs} runs." if runs > 1 else ""
+    return f"{evaluation.model}: {', '.join(sizes)}.{spread}"
+
+
+def evaluation_rows(evaluation: Evaluation) -> list[list[str]]:
+    """A header, then a row for each figure with a column for each kind of query that occurs."""
+    kinds = [kind for kind in KINDS if evaluation.count(kind)]
+    columns = [(evaluation.metrics(kind), evaluation.sd(kind)) for kind in kinds]
+    rows = [["Figure", *(f"{kind.capitalize()} ({evaluation.count(kind):,})" for kind in kinds)]]
+    names = list(evaluation.metrics())
+    families = [name.partition("@")[0] for name in names]
+    for name in sorted(names, key=lambda name: families.index(name.partition("@")[0])):
+        shape = ",.1f" if name == "mr" else ".3f"
+        cells = [
+            f"{mean[name]:{shape}}" + (f" ± {sd[name]:{shape}}" if len(evaluation.runs) > 1 else "")
+            for mean, sd in columns
+        ]
+        rows.append([name.replace("_", " ").title() if "@" in name else name.upper(), *cells])
+    return rows
