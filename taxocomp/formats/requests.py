@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from taxocomp import limits
 from taxocomp.errors import InputError, Notice, TaxocompError
-from taxocomp.formats import damage, workbook
+from taxocomp.formats import workbook
 from taxocomp.formats.adapter import ReadOptions, Source
 from taxocomp.formats.cells import split_list
 from taxocomp.formats.source import read_source, read_stream, source_from_bytes
@@ -41,7 +42,8 @@ _FLAGS = {
 _LIST_HEADING = re.compile(
     r"(?:(?:new|requested|preferred|term)[ _]?)?(?:name|label|term)s?:?", re.IGNORECASE
 )
-_CONTROL = re.compile(r"\x1b\[[0-9;]*m")
+_OTHER_FORMAT = re.compile(r'\s*(?:<\?xml|\{\s*"|\[\s*["{]|format-version:|\[Term\]|@prefix |Prefix[(:])')
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def read_requests(
@@ -67,45 +69,55 @@ def read_requests(
 
 def _table(source: Source, options: ReadOptions) -> Table:
     given = flagged(options)
-
-    def score(rows: list[Row]) -> int:
-        columns = _header(rows, given)
-        return columns.score if columns else 0
-
     if workbook.ADAPTER.detect(source):
-        rows, delimiter = workbook.choose_sheet(source, options.sheet, score).rows, None
+        rows, delimiter = workbook.choose_sheet(source, options.sheet, partial(_score, given)).rows, ""
     else:
-        delimiter = find_delimiter(source, options.delimiter, score)
-        # With no header, a comma is part of a name: `Salt, coarse`.
-        if options.delimiter is None and not given and delimiter != "\t":
-            head = [row for row, _ in zip(parse(source, delimiter), range(100), strict=False) if row.cells]
-            delimiter = delimiter if score(head) or source.text.lower().startswith("sep=") else ""
+        delimiter = find_delimiter(source, options.delimiter, partial(_score, given))
         rows = list(parse(source, delimiter))
     path = str(source.path)
-    filled = [row for row in rows if row.cells]
-    if filled:
-        check_flags(filled, given, path)
-        table = Table(path, rows, filled, _header(filled, given) or _headless(filled, given, source))
+    table = Table(path, rows, [row for row in rows if row.cells], Columns())
+    is_guess = options.delimiter is None and not given and not source.text.lower().startswith("sep=")
+    if is_guess and delimiter not in ("", "\t") and _are_names(table.body):
+        if len(table.body) > 2 and len({len(row.cells) for row in table.body}) == 1:
+            table.warn(f'each line is read as one name; if "{delimiter}" separates columns, add a header row')
+        table.body, delimiter = [row for row in parse(source, "") if row.cells], ""
+    if table.body:
+        check_flags(table.body, given, path)
+        table.columns = _header(table.body, given) or _headless(table.body, given, source)
         take_body(table)
-        if delimiter:
-            check_widths(table, delimiter)
-        if table.body:
-            return table
-    raise InputError("the file names no terms", remedy="Put one name on each line.", path=path)
+    if not table.body:
+        raise InputError("the file names no terms", remedy="Put one name on each line.", path=path)
+    if delimiter:
+        check_widths(table, delimiter)
+    return table
+
+
+def _are_names(rows: list[Row]) -> bool:
+    """With no header, a comma is part of a name, as in `Salt, coarse`, unless only empty cells follow it."""
+    is_padded = all(len(row.cells) > 1 and not any(row.cells[1:]) for row in rows)
+    return not (is_padded or _header(rows, {}) or (rows[0][1] and name_columns(rows[0], {}).score))
+
+
+def _score(given: dict[str, str], rows: list[Row]) -> int:
+    columns = _header(rows, given)
+    return columns.score if columns else 0
 
 
 def _header(rows: list[Row], given: dict[str, str]) -> Columns | None:
-    """A lone `Title` or `Class` may be a name, so one column needs a plainer heading, on its first line."""
+    """`Title` or `Name` may be a term, so a single column needs a plain heading, first or below a title."""
 
     def enough(columns: Columns) -> bool:
         header = columns.header
         assert header is not None
         if "label" not in columns.roles:
             return False
-        is_plain = _LIST_HEADING.fullmatch(header[columns.get("label")])
         if given or columns.score > 1:
             return True
-        return bool(is_plain) and (header is rows[0] or sum(map(bool, header.cells)) > 1)
+        index = rows.index(header)
+        is_first = not index or (index < 4 and rows[index - 1].line < header.line - 1 <= rows[0].line + index)
+        if sum(map(bool, header.cells)) > 1:
+            return is_first or bool(_LIST_HEADING.fullmatch(header[columns.get("label")]))
+        return is_first and bool(_LIST_HEADING.fullmatch(header[columns.get("label")]))
 
     return find_header(rows, given, enough)
 
@@ -115,8 +127,12 @@ def _headless(rows: list[Row], given: dict[str, str], source: Source) -> Columns
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
     if "label" in columns.roles:
         return columns
-    if len(rows[0].cells) == 1 and source.text and not re.match(r"\s*(?:<\w+>|\[[^\"{\[])", source.text):
-        _refuse_other_formats(source)
+    if _OTHER_FORMAT.match(source.text):
+        raise InputError(
+            "the file is not a list of terms",
+            remedy="Give --terms one name a line, or a table with a column `name`.",
+            path=source.path,
+        )
     header = likeliest_header(rows)
     one_each = all(sum(map(bool, row.cells)) == 1 for row in rows)
     if one_each and len(used) > 1:
@@ -136,24 +152,13 @@ def _headless(rows: list[Row], given: dict[str, str], source: Source) -> Columns
     return columns
 
 
-def _refuse_other_formats(source: Source) -> None:
-    if damage.is_xml(source.text) or re.match(
-        r'\s*(?:\{\s*"|\[\s*["{\[]|format-version:|@prefix )', source.text
-    ):
-        raise InputError(
-            "the file is not a list of terms",
-            remedy="Give --terms one name a line, or a table with a column `name`.",
-            path=source.path,
-        )
-
-
 def _requests(table: Table) -> list[Request]:
     columns = table.columns
     decides = "decision" in columns.roles
     restored = restored_ids(row[columns.get("id")] for row in table.body)
     requests = []
     for row in table.body:
-        name = _CONTROL.sub("", row[columns.get("label")])
+        name = _COLOUR_CODE.sub("", row[columns.get("label")])
         decision = row[columns.get("decision")].casefold()
         if decision == "skip":
             continue

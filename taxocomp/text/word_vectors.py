@@ -20,6 +20,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from taxocomp.damage import refuse_damaged
 from taxocomp.errors import InputError
 
 MAX_WIDTH = 65_536
@@ -109,11 +110,9 @@ class _Reader:
         first = head.split(b"\n", 1)[0]
         if _CONTROL.search(first.split(b" ", 1)[0]) and not _is_utf16(head):
             raise self._error("this binary file is not in word2vec's format", _FORMAT)
-        if first.startswith(b"version https://git-lfs"):
-            raise self._error("the file is a Git LFS pointer, not the content", "Run `git lfs pull`.")
         # Vocabularies from the web have words such as `<html>`.
-        if _width_of(first) < 2 and re.match(rb"\s*(?:[<{]|[45]\d\d:? [A-Z])", head):
-            raise self._error("the file is an HTML or other error page", _DOWNLOAD)
+        if _width_of(first) < 2:
+            refuse_damaged(head.decode(errors="replace"), self.path)
 
     def _set_width(self, width: int) -> None:
         if not width:

@@ -65,7 +65,7 @@ def _sample(source: Source, delimiter: str) -> list[Row]:
 
 
 def _is_even(rows: list[Row], share: float) -> bool:
-    return bool(rows) and sum(len(row.cells) > 1 for row in rows) >= share * len(rows)
+    return sum(len(row.cells) > 1 for row in rows) >= share * len(rows)
 
 
 def parse(source: Source, delimiter: str) -> Iterator[Row]:
@@ -160,7 +160,7 @@ def check_widths(table: Table, delimiter: str) -> None:
     elif wide:
         raise InputError(
             f"the row has {len(wide.cells)} cells, but the header has {width}",
-            remedy=f'Put double quotes around a cell that holds "{delimiter}", or give every column a heading.',
+            remedy=f'Put double quotes around cells that hold "{delimiter}", or head every column.',
             path=table.path,
             line=wide.line,
         )

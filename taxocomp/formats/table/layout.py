@@ -36,7 +36,7 @@ class Table:
     warnings: list[Notice] = field(default_factory=list)
 
     def warn(self, message: str, row: Row | None = None) -> None:
-        self.warnings.append(Notice(message, self.path, row and row.line))
+        self.warnings.append(Notice(message, self.path, row.line if row else None))
 
     def with_body(self, body: Rows, headings: dict[int, str]) -> Rows:
         """The whole table around a new body. Blank rows and remarks stay above the row that they precede."""

@@ -2,38 +2,20 @@
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import pairwise
-from typing import Any
+from functools import cached_property, partial
 
 from taxocomp.errors import Notice
 from taxocomp.formats.cells import join_list, one_line
 from taxocomp.formats.fit import Fit
-from taxocomp.formats.table.grid import Draft, Row, Rows, changed
-from taxocomp.formats.table.ordering import SiblingOrder
+from taxocomp.formats.table.grid import Draft, Rows, changed
+from taxocomp.formats.table.ordering import Entry, RowOrder
 from taxocomp.formats.table.parents import ParentTable
 from taxocomp.formats.table.spellings import spelling_key
 from taxocomp.formats.table.terms import own_cells, without_missing_columns
-from taxocomp.formats.table.trails import Names, heading_notes, trails_of
+from taxocomp.formats.table.trails import Names, Trail, heading_notes, trails_of
 from taxocomp.taxonomy import Edit, Taxonomy, Term
-
-
-@dataclass(slots=True, eq=False)
-class _Entry:
-    key: str
-    parents: list[str]
-    row: Row | None = None
-    cells: dict[int, str] = field(default_factory=dict)
-    copy: bool = False
-
-    @property
-    def parent(self) -> str:
-        return self.parents[0] if self.parents else ""
 
 
 def fit_parents(reading: ParentTable, edit: Edit, taxonomy: Taxonomy) -> Fit:
@@ -51,13 +33,13 @@ class ParentsPatch:
         self.notes: list[Notice] = []
         self.headings: dict[int, str] = {}
         self.entries = [
-            _Entry(reading.keys.get(row, ""), [key for _, key in reading.parents_in(row)[1]], row)
+            Entry(reading.keys.get(row, ""), [key for _, key in reading.parents_in(row)[1]], row)
             for row in self.table.body
         ]
         self.trails = trails_of(self.table)
         self.repeats_rows = len(set(reading.keys.values())) < len(reading.keys)
         self.separator = self._separator()
-        order = _RowOrder(self.entries, self.after, self.reading.has_ids, bool(self.trails))
+        order = RowOrder(self.entries, self.after, self.reading.has_ids, bool(self.trails))
         old_paths = self._sample_paths()
 
         for child in dict.fromkeys(edge.child for edge in (*edit.removed, *edit.added)):
@@ -109,7 +91,7 @@ class ParentsPatch:
     def _label_counts(self) -> Counter[str]:
         return Counter(spelling_key(term.label) for term in self.after.terms.values())
 
-    def _set_parents(self, entry: _Entry, parents: list[str]) -> _Entry:
+    def _set_parents(self, entry: Entry, parents: list[str]) -> Entry:
         written = {key: name for name, key in self.reading.parents_in(entry.row)[1]} if entry.row else {}
         names = [written.get(key) or self._reference(key) for key in parents]
         separator = self.separator or "|"
@@ -122,15 +104,15 @@ class ParentsPatch:
         )
         return entry
 
-    def _add(self, term: Term, parents: list[str], order: _RowOrder) -> None:
+    def _add(self, term: Term, parents: list[str], order: RowOrder) -> None:
         cells = own_cells(self.table, term)
         if not self.reading.has_ids and self.reading.key_column is not None:
             cells[self.reading.key_column] = self._reference(term.id)
         groups = [parents] if self.separator or not parents else [[parent] for parent in parents]
         for group in groups:
-            order.insert(self._set_parents(_Entry(term.id, [], cells=dict(cells)), group))
+            order.insert(self._set_parents(Entry(term.id, [], cells=dict(cells)), group))
 
-    def _move(self, child: str, gained: list[str], lost: set[str], order: _RowOrder) -> None:
+    def _move(self, child: str, gained: list[str], lost: set[str], order: RowOrder) -> None:
         """A new parent takes the place of a lost one where it can, so that only one cell changes."""
         entries = [entry for entry in self.entries if entry.key == child]
         if not entries:
@@ -145,20 +127,20 @@ class ParentsPatch:
             if parents != entry.parents:
                 self._set_parents(entry, parents)
         for parent in gained:
-            order.insert(self._set_parents(_Entry(child, [], entries[-1].row, copy=True), [parent]))
+            order.insert(self._set_parents(Entry(child, [], entries[-1].row, copy=True), [parent]))
         for entry in [entry for entry in entries if entry.cells and not entry.parents]:
             if any(other is not entry and self._says_all(other, entry) for other in entries):
                 entries.remove(entry)
                 self.entries.remove(entry)
 
-    def _says_all(self, entry: _Entry, other: _Entry) -> bool:
+    def _says_all(self, entry: Entry, other: Entry) -> bool:
         """Whether nothing but a parent is lost with the row of `other`."""
         assert entry.row and other.row
         columns = self.table.columns
         derived = {*columns.levels, *map(columns.get, ("parent", "parent_label", "path", "depth"))}
         return all(not cell or i in derived or entry.row[i] == cell for i, cell in enumerate(other.row.cells))
 
-    def _path(self, entry: _Entry, taxonomy: Taxonomy) -> Names:
+    def _path(self, entry: Entry, taxonomy: Taxonomy) -> Names:
         above = taxonomy.path(entry.parent) if entry.parent in taxonomy.terms else []
         return (*(term.label for term in above), taxonomy.terms[entry.key].label)
 
@@ -200,90 +182,17 @@ class ParentsPatch:
                 self.notes.append(Notice(message, self.table.path))
                 continue
 
-            def write(path: Names, trail: Any = trail, end: int | None = end) -> dict[int, str]:
-                self.headings |= trail.new_headings(len(path[:end]))
-                return dict(trail.cells(path[:end], path[:end]))
-
-            writers.append(write)
+            writers.append(partial(self._trail_cells, trail, end))
         columns, body = self.table.columns, self.table.body
         for offset in (0, 1):
             agreeing = sum(body[i][columns.get("depth")] == str(len(p) - offset) for i, p in paths.items())
             if 2 * agreeing > len(paths):
-                writers.append(lambda path, offset=offset: columns.cells(depth=str(len(path) - offset)))  # type: ignore[misc]
+                writers.append(partial(self._depth_cell, offset))
         return writers
 
+    def _trail_cells(self, trail: Trail, end: int | None, path: Names) -> dict[int, str]:
+        self.headings |= trail.new_headings(len(path[:end]))
+        return trail.cells(path[:end], path[:end])
 
-class _RowOrder:
-    """Inserts rows in the table's own order: sorted, nested like an outline, or grouped by parent."""
-
-    def __init__(self, entries: list[_Entry], after: Taxonomy, has_ids: bool, shows_paths: bool) -> None:
-        self.entries, self.after = entries, after
-        self.siblings = SiblingOrder((entry.parent, self._label(entry)) for entry in entries)
-        self.is_nested = _is_nested(entries)
-        keys: list[Callable[[_Entry], Any]] = [
-            lambda entry: _natural(entry.key),
-            lambda entry: entry.key,
-            lambda entry: self._label(entry).casefold(),
-            lambda entry: (_natural(entry.parent), _natural(entry.key)),
-            lambda entry: (entry.parent, entry.key),
-        ]
-        if (shows_paths and self.is_nested) or (not has_ids and len(entries) < 4):
-            keys = []
-        self.key = next((k for k in keys if all(a <= b for a, b in pairwise(map(k, entries)))), None)
-        runs = 1 + sum(a.parent != b.parent for a, b in pairwise(entries))
-        self.is_grouped = runs <= 1.1 * len({entry.parent for entry in entries})
-
-    def _label(self, entry: _Entry) -> str:
-        return self.after.terms[entry.key].label if entry.key else ""
-
-    def insert(self, entry: _Entry) -> None:
-        self.entries.insert(self._index(entry), entry)
-
-    def _index(self, new: _Entry) -> int:
-        entries = self.entries
-        if self.key:
-            return bisect_right(entries, self.key(new), key=self.key)
-        if not (self.is_nested or self.is_grouped):
-            return next(
-                (i + 1 for i in reversed(range(len(entries))) if entries[i].key == new.key), len(entries)
-            )
-        if self.is_nested:
-            adopted = next((i for i, e in enumerate(entries) if e.row and e.parent == new.key), None)
-            if adopted is not None and new.parent in self.after.ancestors(new.key) | {""}:
-                return adopted
-        siblings = [i for i, entry in enumerate(entries) if entry.parent == new.parent]
-        rank = self.siblings.index([self._label(entries[i]) for i in siblings], self._label(new))
-        if rank is not None and rank < len(siblings):
-            return siblings[rank]
-        if not self.is_nested:
-            return siblings[-1] + 1 if siblings else len(entries)
-        last = max(
-            [*siblings, *(i for i, e in enumerate(entries) if e.key == new.parent)], default=len(entries) - 1
-        )
-        inside = {new.parent, entries[last].key}
-        while last + 1 < len(entries) and entries[last + 1].parent in inside:
-            last += 1
-            inside.add(entries[last].key)
-        return last + 1
-
-
-def _is_nested(entries: list[_Entry]) -> bool:
-    """Whether nearly every row comes inside the run of rows that begins at its parent."""
-    declared = {entry.key for entry in entries}
-    stack: list[str] = []
-    strays = 0
-    for entry in entries:
-        if entry.parent in stack:
-            del stack[stack.index(entry.parent) + 1 :]
-        elif entry.parent in declared and entry.parent:
-            strays += 1
-        else:
-            stack = [entry.parent]
-        stack = [*stack[-200:], entry.key]
-    return strays <= 0.05 * len(entries)
-
-
-def _natural(text: str) -> list[tuple[int, str]]:
-    """Sorts `T9` before `T10`."""
-    parts = re.split(r"([0-9]+)", text.casefold())
-    return [(len(part.lstrip("0")), part.lstrip("0")) if i % 2 else (0, part) for i, part in enumerate(parts)]
+    def _depth_cell(self, offset: int, path: Names) -> dict[int, str]:
+        return self.table.columns.cells(depth=str(len(path) - offset))

@@ -50,7 +50,7 @@ class TermCollector:
         if "e+" in row[self.table.columns.get("id")].lower():
             raise InputError(
                 f'a spreadsheet rounded the IDs of "{term.label}" and "{label}" to the same number',
-                remedy="Format the ID and parent columns as text, and export the table from its source again.",
+                remedy="Export the table again, with the ID and parent columns formatted as text.",
                 path=self.table.path,
                 line=row.line,
             )
@@ -105,7 +105,7 @@ def without_missing_columns(table: Table, edit: Edit) -> tuple[Edit, list[Notice
                 f"not written, as the table has no column for it: the {role} of {whose}. To keep such text, "
                 f"add a column headed `{role}`, or name one with --{role}-column"
             )
-            notes.append(Notice(message, table.path, header and header.line))
+            notes.append(Notice(message, table.path, header.line if header else None))
     if terms and (edit.contributor or edit.date):
         notes.append(Notice("a contributor and a date are not written to tables", table.path))
     return replace(edit, terms=terms, contributor=None, date=None), notes

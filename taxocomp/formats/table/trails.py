@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from itertools import pairwise, takewhile
 from typing import Protocol
 
@@ -80,7 +81,7 @@ class Paths:
     def __init__(self, table: Table) -> None:
         self.column = table.columns.roles["path"]
         cells = [row[self.column] for row in table.body]
-        counts = {mark: sum(mark in cell for cell in cells[:2000]) for mark in _SEPARATORS}
+        counts = {mark: _separating(mark, cells[:2000]) for mark in _SEPARATORS}
         most = max(counts.values())
         self.separator = next((mark for mark, n in counts.items() if n and 2 * n > most), " > ")
         self.known = {name for cell in cells for name in self._split(cell, set())}
@@ -120,6 +121,12 @@ class Paths:
 
     def new_headings(self, depth: int) -> dict[int, str]:
         return {}
+
+
+def _separating(mark: str, cells: list[str]) -> int:
+    """In how many cells the mark follows a name that other cells begin with too."""
+    tops = Counter(cell.partition(mark)[0] for cell in cells)
+    return sum(mark in cell and tops[cell.partition(mark)[0]] > 1 for cell in cells)
 
 
 def trails_of(table: Table) -> list[Trail]:

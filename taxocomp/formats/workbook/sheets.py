@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import io
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +19,6 @@ from taxocomp.formats.table.grid import Row
 MAX_CELLS = 50_000_000
 """Empty cells to the left of a filled one count: they cost memory though they take no bytes."""
 MAX_ROWS = 1_048_576
-_ESCAPE = re.compile(r"_x(000[9AD]|005F)_")
 
 
 class Sheet(NamedTuple):
@@ -102,7 +100,7 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return one_line(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value)
+        return one_line(value.replace("_x000D_\n", "\n"))  # How Excel stores a pasted CRLF.
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):

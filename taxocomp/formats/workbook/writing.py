@@ -73,7 +73,7 @@ def _refuse_computed_terms(sheet: Any, table: Table) -> None:
 
 def _rearrange(sheet: Any, table: Table, rows: Rows) -> None:
     """openpyxl's `insert_rows` leaves heights, links and merges behind, so cells are re-keyed here."""
-    moved = {old.line: line for line, row in enumerate(rows, 1) if (old := original(row))}
+    moved = {was.line: line for line, row in enumerate(rows, 1) if (was := original(row))}
     added = set(range(1, len(rows) + 1)) - set(moved.values())
     moves = RowMoves(sheet, moved, added, len(table.rows), len(rows))
     merged = [str(area) for area in sheet.merged_cells.ranges]
@@ -88,7 +88,7 @@ def _rearrange(sheet: Any, table: Table, rows: Rows) -> None:
     sheet._cells.clear()
     sheet.row_dimensions.clear()
     for old in old_cells.keys() | heights.keys():
-        if line := moves.row(old):
+        if line := moves.row(old) or 0:
             for cell in old_cells.get(old, ()):
                 cell.row = line
                 sheet._cells[line, cell.column] = cell

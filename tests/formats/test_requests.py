@@ -1,0 +1,116 @@
+import io
+
+import pytest
+
+from taxocomp.errors import InputError
+from taxocomp.formats import ReadOptions
+from taxocomp.formats.requests import TOP, read_requests
+from taxocomp.taxonomy import Request
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, warn=lambda notice: None, **options):
+        path = tmp_path / "terms.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_requests(path, ReadOptions(**options), warn)
+
+    return read
+
+
+LIST = "Salt, coarse\nNA\nCafé; hot\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LIST,
+        "Name\n" + LIST,
+        "New terms for May\n\nName\n" + LIST,
+        LIST.encode("utf-16"),
+        LIST.encode("cp1252"),
+        LIST.replace("\n", " \r\n\r\n"),
+        LIST.replace("\n", "\t\n"),
+        '"Salt, coarse"\nNA\nCafé; hot',
+        '"Salt, coarse",,\nNA,,\nCafé; hot,,\n',
+        f"# wanted\n{LIST}",
+        'Requests,\n,\nterm,who\n"Salt, coarse",A\nNA,B\nCafé; hot,C\n',
+    ],
+)
+def test_one_name_a_line(read, content):
+    assert read(content) == [Request("Salt, coarse"), Request("NA"), Request("Café; hot")]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["a, b", "c, d"],
+        ["Title", "Author"],
+        ["Author", "Name", "Class"],
+        ['"Smart" TV', "#1", "=SUM(A1)", "[red]x[/]"],
+    ],
+)
+def test_names_are_not_taken_for_structure(read, names):
+    assert [request.name for request in read("\n".join(names))] == names
+
+
+@pytest.mark.parametrize("mark", ["\t", ";", ","])
+def test_a_table(read, mark):
+    text = "ID~Label~Description~Synonyms\n150.0~Tea~A drink.~cha|chai\n~Mate~~\n".replace("~", mark)
+    requests = read(text)
+    assert requests == [Request("Tea", "A drink.", ("cha", "chai"), "150"), Request("Mate")]
+    assert [request.line for request in requests] == [2, 3]
+
+
+def test_names_and_definitions_with_no_header(read):
+    assert read("Tea\tA hot drink.\nMate\n") == [Request("Tea", "A hot drink."), Request("Mate")]
+
+
+def test_synonyms_may_be_separated_by_semicolons(read):
+    assert read("name\tsynonyms\nTea\tcha; chai\n")[0].synonyms == ("cha", "chai")
+
+
+def test_decisions(read):
+    text = (
+        "name\tdefinition\tsynonyms\tid\tparents\tchildren\tdecision\n"
+        "'=A\t\ta; b|c\\|d\t\tT:1|new:B\tT:2\taccept\nB\t\t\t\t\t\taccept\nC\t\t\t\tT:1\t\tskip\n"
+    )
+    assert read(text) == [
+        Request("=A", "", ("a; b", "c|d"), None, ("T:1", "new:B"), ("T:2",)),
+        Request("B", parents=(TOP,)),
+    ]
+    assert read(text.replace("accept", "skip")) == []
+
+
+def test_standard_input(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO("Café\n".encode("utf-8-sig"))))
+    assert read_requests("-") == [Request("Café")]
+
+
+def test_a_row_with_no_name_is_reported(read):
+    notices = []
+    assert read("name,definition\nA,\n,Lost.\n", notices.append) == [Request("A")]
+    assert [notice.line for notice in notices] == [3]
+
+
+def test_a_flag_names_the_column(read):
+    assert read("Wer;Begriff\nA;Tee\n", label_column="begriff") == [Request("Tee")]
+    assert read("A,Tee\nB,Mate\n", label_column="2") == [Request("Tee"), Request("Mate")]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("name\n", "names no terms"),
+        ("Wer\tBegriff\nA\tTee\n", "--name-column"),
+        ("Begriff,definition\nTee,Ein Getränk\n", "--name-column"),
+        ("name,definition\nSalt, coarse,Big grains\n", "3 cells"),
+        ("name,decision\nA,maybe\n", "not a decision"),
+        ('{"terms": ["A"]}', "not a list of terms"),
+        ("Чай\nКофе\n".encode("cp1251"), "--terms-encoding"),
+    ],
+)
+def test_what_cannot_be_read_says_why(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
