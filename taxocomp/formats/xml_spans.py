@@ -10,7 +10,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from taxocomp.errors import EditError, InputError
-from taxocomp.limits import MAX_ENTITY_LENGTH, MAX_NESTING, check_nesting, check_xml_entities
+from taxocomp.limits import MAX_ENTITY_LENGTH, MAX_NESTING, check_nesting
 
 XML = "http://www.w3.org/XML/1998/namespace"
 
@@ -79,8 +79,10 @@ def root_tag(text: str) -> str:
 
 
 def scan_xml(text: str, path: Path | str, each: Callable[[Element], None] | None = None) -> XmlFile:
-    """Given `each`, the root's children are handed to it one by one and not kept, which saves memory."""
-    check_xml_entities(text, path)
+    """Given `each`, the root's children are handed to it one by one and not kept, which saves memory.
+
+    The text must come from a `Source`, whose entities have been measured against the limits.
+    """
     return _Scanner(text, path, each).run()
 
 

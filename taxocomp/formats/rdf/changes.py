@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 from taxocomp.errors import EditError
 from taxocomp.formats import identifiers
@@ -137,16 +137,16 @@ class _Planner:
             ways = [v.BROADER]
         self.add(*(_edge(self.iri(child), self.iri(parent), via) for via in ways))
 
-    def top_statements(self, iri: str) -> list[Statement]:
-        """What says that a term is at the top."""
-        node = self.collector.nodes.get(iri, Node())
-        found = [Statement(iri, v.TOP_CONCEPT_OF, scheme) for scheme in node.all(v.TOP_CONCEPT_OF)]
-        found += (
-            Statement(scheme, v.HAS_TOP_CONCEPT, iri)
-            for scheme, about in self.collector.nodes.items()
-            if (v.HAS_TOP_CONCEPT, iri) in about.values
-        )
-        return found
+    @cached_property
+    def top_marks(self) -> dict[str, list[Statement]]:
+        """For each top concept, the statements that make it one."""
+        marks: dict[str, list[Statement]] = {}
+        for iri, node in self.collector.nodes.items():
+            for predicate, value in node.values:
+                if predicate in (v.TOP_CONCEPT_OF, v.HAS_TOP_CONCEPT) and isinstance(value, str):
+                    concept = iri if predicate == v.TOP_CONCEPT_OF else value
+                    marks.setdefault(concept, []).append(Statement(iri, predicate, value))
+        return marks
 
     def put_on_top(self, key: str) -> None:
         iri, habits = self.iri(key), self.habits_at(key)
@@ -154,39 +154,35 @@ class _Planner:
             if habits.roots_under_thing:
                 self.add(Statement(iri, v.SUBCLASS_OF, v.THING))
             return
-        below = [self.iri(other) for other in self.before.roots() if key in self.after.ancestors(other)]
-        models = [statement for other in below for statement in self.top_statements(other)]
-        for subject, predicate, value in models or self.usual_top_statements():
+        below = (self.iri(edge.child) for edge in self.edit.added if key in self.after.ancestors(edge.child))
+        models = [mark for other in below for mark in self.top_marks.get(other, ())]
+        for subject, predicate, value in models or self.usual_top_statements:
             is_upward = predicate == v.TOP_CONCEPT_OF
             self.add(Statement(iri, predicate, value) if is_upward else Statement(subject, predicate, iri))
 
+    @cached_property
     def usual_top_statements(self) -> list[Statement]:
         """Those of the scheme with most top concepts, if most roots are marked as such."""
-        marks = [
-            Statement(iri, predicate, value)
-            for iri, node in self.collector.nodes.items()
-            for predicate, value in node.values
-            if predicate in (v.TOP_CONCEPT_OF, v.HAS_TOP_CONCEPT)
-        ]
-        ends = [
-            (m.subject, m.value) if m.predicate == v.TOP_CONCEPT_OF else (m.value, m.subject) for m in marks
-        ]
-        if 2 * len({concept for concept, _ in ends}) < len(self.before.roots()):
+        if 2 * len(self.top_marks) < len(self.before.roots()):
             return []
-        scheme = commonest((scheme for _, scheme in ends), "")
-        return [mark for mark, end in zip(marks, ends, strict=True) if end[1] == scheme]
+        marks = [mark for marks in self.top_marks.values() for mark in marks]
+        scheme = commonest(map(_scheme_of, marks), "")
+        return [mark for mark in marks if _scheme_of(mark) == scheme]
 
     def take_off_top(self, key: str) -> None:
         iri = self.iri(key)
         node = self.collector.nodes.get(iri, Node())
         if v.THING in node.parents and not self.collector.is_pinned(iri, v.THING):
             self.changes.removed.append(Statement(iri, v.SUBCLASS_OF, v.THING))
-        marks = self.top_statements(iri)
+        marks = self.top_marks.get(iri, [])
         self.changes.removed += marks
-        if marks and not node.all(v.IN_SCHEME) and v.IN_SCHEME in self.habits_at(key).memberships():
+        if marks and not node.all(v.IN_SCHEME) and v.IN_SCHEME in self.habits_at(key).memberships:
             # Being a top concept was all that tied it to its scheme.
-            schemes = (m.value if m.predicate == v.TOP_CONCEPT_OF else m.subject for m in marks)
-            self.add(*(Statement(iri, v.IN_SCHEME, scheme) for scheme in schemes))
+            self.add(*(Statement(iri, v.IN_SCHEME, _scheme_of(mark)) for mark in marks))
+
+
+def _scheme_of(mark: Statement) -> v.Value:
+    return mark.value if mark.predicate == v.TOP_CONCEPT_OF else mark.subject
 
 
 def _edge(child: str, parent: str, via: str) -> Statement:

@@ -17,6 +17,8 @@ _OPAQUE = re.compile(r"\d{4}$")
 _CLASS_TYPES = frozenset((v.OWL_CLASS, v.RDFS_CLASS, *v.OBSOLETE_CLASSES))
 _CONTAINERS = frozenset((v.CONCEPT_SCHEME, v.SKOS + "Collection", v.SKOS + "OrderedCollection"))
 _CONCEPT_LABELS = (v.PREF_LABEL, v.SKOSXL + "prefLabel", v.LABEL, *v.LABELS[3:])
+_DEFINITIONS_AND_NOTES = v.DEFINITIONS + v.NOTES
+_STAND_INS = frozenset((*v.LABELS[3:], *v.NOTES))
 _SYNONYMS = frozenset(v.SYNONYMS)
 _LITERAL_HOLDERS = (v.LITERAL_FORM, v.RDF + "value")
 
@@ -150,7 +152,7 @@ class Collector:
             if literal.text.strip()
         ]
         if len(found) > 1:
-            found.sort(key=lambda pair: (self._language_rank(pair[1].lang), order[pair[0]]))
+            found.sort(key=lambda pair: (self._rank(pair[0], pair[1].lang), order[pair[0]]))
             language = found[0][1].lang
             found = [pair for pair in found if self._goes_with(pair[1].lang, language)]
         return found
@@ -158,19 +160,9 @@ class Collector:
     def labels(self, node: Node) -> list[tuple[str, Literal]]:
         return self.texts(node, v.LABELS if node.is_class else _CONCEPT_LABELS)
 
-    @cached_property
-    def definition_predicates(self) -> tuple[str, ...]:
-        """Where definitions are the rule, a comment is an editor's remark and must not pass for one."""
-        defined = noted = 0
-        for node in self.members.values():
-            used = {predicate for predicate, _ in node.values}
-            defined += not used.isdisjoint(v.DEFINITIONS)
-            noted += not used.isdisjoint(v.NOTES)
-            if v.IAO_DEFINITION in used:
-                return v.DEFINITIONS
-        return (
-            v.DEFINITIONS + v.NOTES if noted > defined or 2 * defined < len(self.members) else v.DEFINITIONS
-        )
+    def definitions(self, iri: str, node: Node) -> list[tuple[str, Literal]]:
+        """On an OBO term a comment is an editor's remark. Elsewhere it stands in for a definition."""
+        return self.texts(node, v.DEFINITIONS if iri.startswith(v.OBO) else _DEFINITIONS_AND_NOTES)
 
     def _link(self, child: str, parent: str, line: int | None, *, concept: bool) -> Node:
         node = self.node(child)
@@ -191,7 +183,7 @@ class Collector:
             if predicate in _SYNONYMS:
                 names += (name for name in self._literals(value) if self._goes_with(name.lang, language))
         synonyms = dict.fromkeys(v.one_line(name.text) for name in names)
-        definitions = self.texts(node, self.definition_predicates)
+        definitions = self.definitions(iri, node)
         line = node.line or next(filter(None, (self._edge_lines.get((iri, p)) for p in node.parents)), None)
         return Term(
             ids[iri],
@@ -211,11 +203,12 @@ class Collector:
         held = [text for key in _LITERAL_HOLDERS for text in holder.all(key)] or holder.all(v.LABEL)
         return [text for text in held if isinstance(text, Literal)]
 
-    def _language_rank(self, lang: str) -> tuple[int, str]:
+    def _rank(self, predicate: str, lang: str) -> tuple[bool, bool, int, str]:
+        """The wanted language, then untagged, then any. A stand-in wins only over a foreign text."""
         lang = lang.lower()
         main = lang.partition("-")[0]
         tests = (lang == self.lang, main == self.lang.partition("-")[0], not lang, main == "en", True)
-        return tests.index(True), lang
+        return not any(tests[:3]), predicate in _STAND_INS, tests.index(True), lang
 
     def _goes_with(self, lang: str, chosen: str) -> bool:
         if not lang or lang == chosen:

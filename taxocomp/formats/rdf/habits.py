@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from taxocomp.formats.identifiers import id_of
@@ -43,9 +43,15 @@ class Habits:
         ] or family
         self._terms = dict(sample(described))
         self._nodes = list(self._terms.values())
-        self._is_obo = any(iri.startswith(v.OBO) for iri in self._terms)
+        self._is_obo = commonest((iri.startswith(v.OBO) for iri in self._terms), False)
         self._label = self._label_habit()
-        self._style = self._label[1]
+        self._definition = self._definition_habit()
+        synonym = v.EXACT_SYNONYM if self._is_obo else v.ALT_LABEL
+        self._synonym = self._habit(v.EXACT_SYNONYMS, synonym, self._label[1])
+        self._contributor = self._habit(v.CONTRIBUTORS, v.CONTRIBUTORS[0], Literal(""))
+        self._date = self._habit(v.DATES, v.DATES[0], Literal("", "", v.XSD + "date"))
+        self._echoes = self._echo_habits()
+        self.memberships = self._membership_habits()
 
         kinds = Counter(kind for node in self._nodes for kind in node.types)
         main = commonest(kinds.elements(), v.CONCEPT if skos else v.OWL_CLASS)
@@ -63,27 +69,27 @@ class Habits:
 
     def annotations(self, iri: str, term: Term, edit: Edit, relatives: list[Node]) -> list[Statement]:
         """All about a new term but its type and edges. It joins the scheme of its nearest relative."""
-        label, style = self._label
-        found = self._text(iri, label, style, term.label)
-        found += self._echoes(iri, term)
+        found = self._text(iri, *self._label, term.label)
+        for predicate, is_id, style in self._echoes:
+            found.append(Statement(iri, predicate, style._replace(text=term.id if is_id else term.label)))
         if term.definition:
-            found += self._text(iri, *self._definition_habit(), term.definition)
-        predicate, style = self._habit(v.EXACT_SYNONYMS, v.EXACT_SYNONYM if self._is_obo else v.ALT_LABEL)
+            predicate, style = self._definition
+            is_remark = predicate in v.NOTES and iri.startswith(v.OBO)
+            found += self._text(iri, v.IAO_DEFINITION if is_remark else predicate, style, term.definition)
         for number, synonym in enumerate(term.synonyms, 1):
-            found += self._text(iri, predicate, style, synonym, number)
-        for predicate in self.memberships():
-            inherited = next((values for node in relatives if (values := node.all(predicate))), None)
-            usual = commonest((tuple(node.all(predicate)) for node in self._nodes), ())
-            found += (Statement(iri, predicate, value) for value in inherited or usual)
-        if edit.contributor:
-            predicate, style = self._habit(v.CONTRIBUTORS, v.CONTRIBUTORS[0], Literal(""))
-            is_iri = _WEB_ADDRESS.fullmatch(edit.contributor)
-            who = edit.contributor if is_iri else style._replace(text=v.one_line(edit.contributor))
-            found.append(Statement(iri, predicate, who))
+            found += self._text(iri, *self._synonym, synonym, number)
+        for predicate, usual in self.memberships.items():
+            inherited = next((values for node in relatives if (values := node.all(predicate))), usual)
+            found += (Statement(iri, predicate, value) for value in inherited)
+        if who := edit.contributor:
+            predicate, style = self._contributor
+            found.append(
+                Statement(iri, predicate, who if _WEB_ADDRESS.fullmatch(who) else style._replace(text=who))
+            )
         if edit.date:
-            datatype = v.XSD + ("dateTime" if "T" in edit.date else "date")
-            predicate, style = self._habit(v.DATES, v.DATES[0], Literal("", "", datatype))
-            datatype = style.datatype if style.datatype in ("", v.STRING) else datatype
+            predicate, (_, _, datatype) = self._date
+            if datatype not in ("", v.STRING):
+                datatype = v.XSD + ("dateTime" if "T" in edit.date else "date")
             found.append(Statement(iri, predicate, Literal(edit.date, "", datatype)))
         return found
 
@@ -96,17 +102,16 @@ class Habits:
 
     def _definition_habit(self) -> tuple[str, Literal]:
         default = v.SKOS + "definition" if self.skos else v.IAO_DEFINITION if self._is_obo else v.COMMENT
-        real = tuple(p for p in self.collector.definition_predicates if p != v.SKOS + "scopeNote")
-        predicate, style = self._habit(real, default)
-        if predicate in v.NOTES and predicate not in self.collector.definition_predicates:
-            predicate = v.SKOS + "definition"
-        return predicate, style
+        used = [
+            pair for iri, node in self._terms.items() for pair in self.collector.definitions(iri, node)[:1]
+        ]
+        return self._settle(
+            [pair for pair in used if pair[0] != v.SKOS + "scopeNote"], default, self._label[1]
+        )
 
-    def _habit(
-        self, predicates: tuple[str, ...], default: str, style: Literal | None = None
-    ) -> tuple[str, Literal]:
+    def _habit(self, predicates: tuple[str, ...], default: str, style: Literal) -> tuple[str, Literal]:
         used = [pair for node in self._nodes for pair in self.collector.texts(node, predicates)]
-        return self._settle(used, default, style or self._style)
+        return self._settle(used, default, style)
 
     def _settle(self, used: list[tuple[str, Literal]], default: str, style: Literal) -> tuple[str, Literal]:
         predicate = commonest((key for key, _ in used), default)
@@ -120,7 +125,7 @@ class Habits:
 
     @staticmethod
     def _text(iri: str, predicate: str, style: Literal, text: str, number: int = 0) -> list[Statement]:
-        literal = style._replace(text=v.one_line(text))
+        literal = style._replace(text=text)
         if not predicate.startswith(v.SKOSXL):
             return [Statement(iri, predicate, literal)]
         holder = f"{iri}_{v.split_iri(predicate)[1]}{number or ''}"
@@ -130,7 +135,7 @@ class Habits:
             Statement(holder, v.LITERAL_FORM, literal),
         ]
 
-    def _echoes(self, iri: str, term: Term) -> list[Statement]:
+    def _echo_habits(self) -> list[tuple[str, bool, Literal]]:
         """Properties that repeat the label or the ID on nearly every term, as oboInOwl:id does."""
         echoes: Counter[tuple[str, bool, Literal]] = Counter()
         for other, node in self._terms.items():
@@ -142,13 +147,9 @@ class Habits:
                 if isinstance(value, Literal) and value.text in (label, key) and predicate != self._label[0]
             )
         taken = {*v.DEFINITIONS, *v.NOTES, *v.SYNONYMS}
-        return [
-            Statement(iri, predicate, style._replace(text=term.id if is_id else v.one_line(term.label)))
-            for (predicate, is_id, style), count in echoes.items()
-            if self._usual(count) and predicate not in taken
-        ]
+        return [echo for echo, count in echoes.items() if self._usual(count) and echo[0] not in taken]
 
-    def memberships(self) -> list[str]:
+    def _membership_habits(self) -> dict[str, Sequence[Value]]:
         """Properties by which most terms say what scheme, namespace or ontology they are part of."""
         ontologies = {iri for iri, node in self.collector.nodes.items() if v.OWL + "Ontology" in node.types}
 
@@ -158,7 +159,11 @@ class Habits:
 
         used = Counter(key for node in self._nodes for key in {p: 0 for p, x in node.values if counts(p, x)})
         below_top = sum(bool(node.parents) for node in self._nodes) or len(self._nodes)
-        return [predicate for predicate, count in used.items() if 2 * count > below_top]
+        return {
+            predicate: commonest((tuple(node.all(predicate)) for node in self._nodes), ())
+            for predicate, count in used.items()
+            if 2 * count > below_top
+        }
 
 
 def is_skos(node: Node) -> bool:

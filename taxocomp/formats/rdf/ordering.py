@@ -19,8 +19,9 @@ Pair = tuple[str, Value]
 class Order:
     """The order of a run of IRIs: as text, as the OWL API sorts (namespace, then name), or none."""
 
-    def __init__(self, iris: Sequence[str]) -> None:
-        keys: tuple[Callable[[str], Any], ...] = (str, split_iri, str.casefold)
+    def __init__(
+        self, iris: Sequence[str], keys: Sequence[Callable[[str], Any]] = (str, split_iri, str.casefold)
+    ) -> None:
         self.key = max(keys, key=lambda key: _ascents([key(iri) for iri in iris]))
         self._keys = [self.key(iri) for iri in iris]
         # Hand edits leave strays in a sorted file. The longest sorted run leaves them out.

@@ -98,8 +98,9 @@ def after_remark(text: str, end: int) -> int:
 
 
 def line_start(text: str, offset: int) -> int:
-    newline = text.rfind("\n", 0, offset)
-    return max(newline, text.rfind("\r", newline + 1, offset)) + 1
+    """It looks only so far back, or a file of one long line would take quadratic time."""
+    horizon = max(offset - 4000, 0)
+    return max(text.rfind("\n", horizon, offset), text.rfind("\r", horizon, offset), horizon - 1) + 1
 
 
 def indent_at(text: str, offset: int) -> str:

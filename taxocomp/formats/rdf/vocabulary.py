@@ -79,7 +79,7 @@ DEFINITIONS = (
     *(base + "description" for base in _SCHEMA_ORG),
 )
 NOTES = (COMMENT, SKOS + "scopeNote")
-"""These stand for definitions in a file that has few real ones."""
+"""These stand in where a term has no definition."""
 EXACT_SYNONYMS = (
     EXACT_SYNONYM,
     ALT_LABEL,

@@ -65,6 +65,11 @@ class Description:
             yield from inner.walk()
 
     @property
+    def is_mention(self) -> bool:
+        """It gives a name, and at most a type."""
+        return not self.properties and len(self.element.attributes) <= 1
+
+    @property
     def is_typed(self) -> bool:
         return self.element.name != DESCRIPTION or any(p.predicate == v.TYPE for p in self.properties)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from taxocomp.errors import EditError
 from taxocomp.formats.adapter import Source
@@ -24,6 +24,8 @@ from taxocomp.formats.rdfxml.descriptions import (
 from taxocomp.formats.rdfxml.spelling import Scope, Speller, can_be_tag
 from taxocomp.formats.splice import Splice, apply_splices, line_end
 from taxocomp.formats.xml_spans import Element, scan_xml
+
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 
 
 def patch(source: Source, collector: Collector, changes: Changes) -> str:
@@ -59,12 +61,7 @@ class _Patcher:
         self.speller = Speller(source, models)
         self.order = StatementOrder([_pairs(model) for model in models])
         self.step = commonest(filter(None, map(self.step_inside, models)), "    ")
-        links = [p for model in models for p in model.properties if p.value in collector.members]
-        nesting = {p.predicate for p in links if p.nested and p.nested.properties}
-        self.nests = {
-            key for key in nesting if commonest((bool(p.nested) for p in links if p.predicate == key), False)
-        }
-        """The predicates inside which the file mostly describes the value."""
+        self.nests = self.nesting_predicates(models)
 
         self.removed = by_subject(changes.removed)
         self.holders = changes.holders()
@@ -90,6 +87,18 @@ class _Patcher:
             splices += self.insert_at_top_level()
         return apply_splices(self.text, splices)
 
+    def nesting_predicates(self, models: list[Description]) -> set[str]:
+        """Those inside which the file mostly describes the value, rather than pointing to it."""
+        balance: Counter[str] = Counter()
+        for predicate, value, _, nested in (found for model in models for found in model.properties):
+            if nested is None:
+                balance[predicate] -= 1
+            elif not nested.is_mention and (
+                value in self.collector.members or predicate.startswith(v.SKOSXL)
+            ):
+                balance[predicate] += 1
+        return set(+balance)
+
     def losses(self, description: Description) -> list[Property]:
         removed = self.removed.get(description.subject)
         return [found for found in description.properties if found[:2] in removed] if removed else []
@@ -108,7 +117,7 @@ class _Patcher:
 
     def is_dispensable(self, nested: Description) -> bool:
         """Whether it is a mere mention of something that is declared elsewhere."""
-        if nested.properties or nested in self.gains or len(nested.element.attributes) > 1:
+        if not nested.is_mention or nested in self.gains:
             return False
         return not nested.is_typed or any(d.is_typed and d.properties for d in self.about[nested.subject])
 
@@ -128,28 +137,37 @@ class _Patcher:
         """The splices within one description, those nested in it included."""
         losses = self.losses(description)
         pairs = self.order.arrange(self.gains.get(description, ()))
-        if pairs and not description.properties:
-            return [self.fill(description.element, pairs)]
+        if not description.properties:
+            return [self.fill(description.element, pairs)] if pairs else []
         splices = []
         kept = [found for found in description.properties if found not in losses]
         for pair in pairs:
             like = [found for found in description.properties if found.predicate == pair[0]]
-            if not kept or (len(like) == 1 and like[0] in losses):
-                old = like[0] if like and like[0] in losses else losses[0] if losses else None
-                if old:
-                    losses.remove(old)
-                    written = self.property(pair, Scope.inside(description.element), self.margin(old.element))
-                    splices.append(Splice(old.element.start, old.element.end, written))
-                    continue
-            splices.append(
-                self.insertion(
-                    description, pair, kept or [p for p in description.properties if p not in losses]
-                )
-            )
-        splices += (deletion(self.text, found.element.start, found.element.end) for found in losses)
+            gives_way = [found for found in like if found in losses]
+            if (gives_way and len(like) == 1) or (losses and not kept):
+                old = (gives_way or losses)[0]
+                losses.remove(old)
+                scope = Scope.inside(description.element)
+                splices.append(self.removal(old, self.property(pair, scope, self.margin(old.element))))
+            else:
+                splices.append(self.insertion(description, pair, kept or description.properties))
+        splices += map(self.removal, losses)
         for inner in (*(found.nested for found in kept if found.nested), *description.members):
             splices += self.edits(inner)
         return splices
+
+    def removal(self, found: Property, *successor: str) -> Splice:
+        """Comments inside the element stay. Those in a displaced description travel with it."""
+        start, end = found.element.start, found.element.end
+        own = self.text[start:end]
+        if found.nested and not self.is_dispensable(found.nested):
+            own = self.text[start : found.nested.element.start] + self.text[found.nested.element.end : end]
+        left = [*_COMMENT.findall(own), *successor]
+        return (
+            Splice(start, end, self.margin(found.element).join(left))
+            if left
+            else deletion(self.text, start, end)
+        )
 
     def insertion(self, description: Description, pair: Pair, kept: list[Property]) -> Splice:
         place = self.order.place([found[:2] for found in kept], pair)
@@ -192,9 +210,8 @@ class _Patcher:
         opening, closing, scope = self.speller.open_description(subject, kind, scope)
         inner = self.deeper(margin)
         rest = self.order.arrange(pair for pair in pairs if pair != (v.TYPE, kind))
-        return (
-            opening + "".join(inner + self.property(pair, scope, inner) for pair in rest) + margin + closing
-        )
+        content = "".join(inner + self.property(pair, scope, inner) for pair in rest)
+        return opening + content + margin + closing
 
     def moved(self, description: Description, scope: Scope, margin: str) -> str:
         element = description.element
@@ -207,11 +224,7 @@ class _Patcher:
         old = self.margin(element)
         # Indenting a text that runs over several lines would change it.
         has_long_text = any("\n" in e.text and e.text.strip() for e in element.walk())
-        return (
-            re.sub(re.escape(old), lambda _: margin, written)
-            if old and margin and not has_long_text
-            else written
-        )
+        return written.replace(old, margin) if old and margin and not has_long_text else written
 
     def insert_at_top_level(self) -> list[Splice]:
         members = self.collector.members
@@ -229,6 +242,8 @@ class _Patcher:
         outline = Outline(self.text, items, blank_line=False)
         scope = Scope.inside(self.root)
         is_one_line = not any(self.margin(top.element) for top in sample(self.top))
+        if is_one_line and len(items) < 2:
+            outline.separator = ""
 
         def describe(subject: str) -> list[str]:
             margin = self.newline + indent_at(self.text, items[outline.neighbour(subject)].start)
@@ -242,9 +257,8 @@ class _Patcher:
         held = {holder for group in self.holders.values() for holder in group}
         inner = {value for pairs in self.fresh.values() for key, value in pairs if key in self.nests}
         splices = outline.insert([s for s in self.fresh if s not in held and s not in inner], describe)
-        return splices + outline.insert(
-            [s for s in self.fresh if s not in held] + list(self.displaced), describe
-        )
+        left = [s for s in self.fresh if s not in held] + list(self.displaced)
+        return splices + outline.insert(left, describe)
 
 
 def _pairs(description: Description) -> list[Pair]:

@@ -12,7 +12,7 @@ from taxocomp.formats.rdf.outline import line_start
 from taxocomp.formats.turtle.scanner import Block, Entry
 
 _REMARK = re.compile(r"[ \t]*#[^\r\n]*")
-_LINES = re.compile(r"(\r\n|\r|\n)(?:[ \t]*(?:\r\n|\r|\n))+")
+_LINES = re.compile(r"(\r\n?+|\n)(?:[ \t]*(?:\r\n?+|\n))+")
 
 
 class Gap(NamedTuple):

@@ -53,7 +53,7 @@ class _Patcher:
         added, removed = by_subject(self.changes.added), by_subject(self.changes.removed)
         fresh = by_subject(statement for statements in self.changes.new.values() for statement in statements)
         fresh |= {subject: pairs for subject, pairs in added.items() if subject not in self.about}
-        if self.is_flat and self.line_order.sorted_share > 0.95 and len(self.blocks) > 2:
+        if self.is_flat and self.has_sorted_lines():
             self.insert_sorted_lines(fresh | added)
             added, fresh = {}, {}
         for subject in {**removed, **added}:
@@ -67,7 +67,11 @@ class _Patcher:
 
     @cached_property
     def line_order(self) -> Order:
-        return Order([self.text[block.start : block.end] for block in self.blocks])
+        return Order([self.text[block.start : block.end] for block in self.blocks], [str])
+
+    def has_sorted_lines(self) -> bool:
+        has_paragraphs = self.space_between_subjects() != self.line_break(self.blocks[-1])
+        return len(self.blocks) > 2 and not has_paragraphs and self.line_order.sorted_share > 0.95
 
     def statements(self, subject: str, pairs: list[Pair], beside: Block) -> list[str]:
         scope = beside.scope
