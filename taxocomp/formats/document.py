@@ -10,11 +10,12 @@ from pathlib import Path
 
 from taxocomp.errors import EditError, InputError, Notice
 from taxocomp.formats import verification
-from taxocomp.formats.adapter import Reading, ReadOptions, Source
+from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
 from taxocomp.formats.completion import complete
 from taxocomp.formats.encodings import encode
+from taxocomp.formats.fit import fit_of
 from taxocomp.formats.imports import Imported, read_imports
-from taxocomp.formats.registry import adapter_for
+from taxocomp.formats.registry import adapter_for, adapter_for_import
 from taxocomp.formats.source import (
     StoredSource,
     is_gzipped,
@@ -45,6 +46,8 @@ class Patched:
     """The edit as it was made: on one line, and without what the file cannot hold."""
     notes: tuple[Notice, ...] = ()
     """What the file could not hold, for the user."""
+    renamed: dict[str, str] = field(default_factory=dict)
+    """See `Fit.renamed`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,28 +80,18 @@ class Document:
         edit = verification.checked(edit, self.taxonomy)
         if not (edit.terms or edit.added or edit.removed):
             return Patched(stored_bytes(source), source.text, source.text, source.data, self.taxonomy, edit)
-        notes, renamed = (), {}
-        if fitter := getattr(reading, "fit", None):
-            fit = fitter(edit, self.taxonomy)
-            edit, notes, renamed = fit.edit, fit.notes, fit.renamed
+        fit = fit_of(reading)(edit, self.taxonomy)
         with _collector_paused():
-            new = reading.patch(edit, self.taxonomy)
+            new = reading.patch(fit.edit, self.taxonomy)
             content = new if isinstance(new, bytes) else encode(source, new)
             try:
                 after = source_from_bytes(content, source.path, self.options.encoding)
                 found = complete(_read(after, self.options), self._imported)
             except InputError as error:
                 raise verification.mismatch(error.cause, self.taxonomy) from error
-            verification.compare(self.taxonomy.apply(edit), found, renamed)
-        return Patched(
-            pack(content) if is_gzipped(source) else content,
-            source.text,
-            after.text,
-            content,
-            found,
-            edit,
-            notes,
-        )
+            verification.compare(fit.intended(self.taxonomy), found)
+        data = pack(content) if is_gzipped(source) else content
+        return Patched(data, source.text, after.text, content, found, fit.edit, fit.notes, fit.renamed)
 
     def write(self, patched: Patched, output: Path | None = None) -> None:
         """Store a patch, in place if `output` is None. Another file is gzipped if its name ends in .gz."""
@@ -121,10 +114,7 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
         if not isinstance(source, Source):
             source = read_source(source, options.encoding)
         reading = _read(source, options)
-        # Column, sheet and encoding flags describe the main file alone.
-        imported = read_imports(
-            reading, source.path, lambda path: _read(read_source(path), ReadOptions(lang=options.lang))
-        )
+        imported = read_imports(reading, source.path, lambda path: _read_import(path, options.lang))
         taxonomy = complete(reading, imported)
     if not taxonomy.terms:
         missing = "; ".join(notice.message for notice in imported.warnings[:3])
@@ -136,8 +126,14 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
     return Document(taxonomy, source, reading.derive_id, options, reading, imported)
 
 
-def _read(source: Source, options: ReadOptions) -> Reading:
-    adapter = adapter_for(source)
+def _read_import(path: Path, lang: str) -> Reading:
+    """The other options describe the main file alone."""
+    source = read_source(path)
+    return _read(source, ReadOptions(lang=lang), adapter_for_import(source))
+
+
+def _read(source: Source, options: ReadOptions, adapter: Adapter | None = None) -> Reading:
+    adapter = adapter or adapter_for(source)
     reading = adapter.read(source, options)
     taxonomy = reading.taxonomy
     notices = source.notices if isinstance(source, StoredSource) else ()

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from importlib import import_module
 from importlib.util import find_spec
 
 from taxocomp.damage import refuse_foreign_markup
+from taxocomp.errors import InputError
 from taxocomp.formats.adapter import Adapter, Source
 
-MODULES = (
-    "tmn",
+ONTOLOGIES = (
     "obo",
     "obographs",
     "jsonld",
@@ -20,26 +20,33 @@ MODULES = (
     "rdfxml",
     "ntriples",
     "turtle",
-    "workbook",
 )
+MODULES = ("tmn", *ONTOLOGIES, "workbook")
 FALLBACK = "table"
 
 
 def adapter_for(source: Source) -> Adapter:
     """The first adapter that recognises the content. Any other text is taken for a table."""
-    for adapter in _adapters():
-        if adapter.detect(source):
-            return adapter
+    if adapter := _recognising(source, MODULES):
+        return adapter
     refuse_foreign_markup(source.text, source.path)
     return _adapter(FALLBACK)
 
 
-def _adapters() -> Iterator[Adapter]:
-    for name in MODULES:
-        if find_spec(f"taxocomp.formats.{name}") and hasattr(
-            import_module(f"taxocomp.formats.{name}"), "ADAPTER"
-        ):
-            yield _adapter(name)
+def adapter_for_import(source: Source) -> Adapter:
+    """An import can name any local file, whose lines must not end up in a report as a table's terms."""
+    if adapter := _recognising(source, ONTOLOGIES):
+        return adapter
+    raise InputError("the file is not an ontology", remedy="Correct the import.", path=source.path)
+
+
+def _recognising(source: Source, modules: Iterable[str]) -> Adapter | None:
+    modules = (
+        m
+        for m in modules
+        if find_spec(f"taxocomp.formats.{m}") and hasattr(import_module(f"taxocomp.formats.{m}"), "ADAPTER")
+    )
+    return next((adapter for adapter in map(_adapter, modules) if adapter.detect(source)), None)
 
 
 def _adapter(name: str) -> Adapter:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from taxocomp import limits
@@ -78,14 +78,8 @@ def checked(edit: Edit, taxonomy: Taxonomy) -> Edit:
     return edit
 
 
-def compare(intended: Taxonomy, found: Taxonomy, renamed: Mapping[str, str]) -> None:
-    """Raise unless the patched file says what the edit meant, once IDs are mapped through `renamed`."""
-    if renamed:
-        moved = [
-            replace(term, id=renamed.get(key, key), parents=tuple(renamed.get(p, p) for p in term.parents))
-            for key, term in intended.terms.items()
-        ]
-        intended = replace(intended, terms={term.id: term for term in moved})
+def compare(intended: Taxonomy, found: Taxonomy) -> None:
+    """Raise unless the patched file says what the edit meant."""
     for key, term in found.terms.items():
         if key not in intended.terms:
             raise mismatch(f"it gains the term {key} ({term.label})", intended)

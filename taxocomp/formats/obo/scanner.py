@@ -53,6 +53,7 @@ class _Scanner:
                 self.read_term(start, end)
             else:
                 self.reserve(start, end)
+        self.set_aside_stubs()
         self.add_iris()
         return self.reading
 
@@ -170,6 +171,23 @@ class _Scanner:
             parents=tuple(dict.fromkeys(first.parents + second.parents)),
             obsolete=first.obsolete or second.obsolete,
         )
+
+    def set_aside_stubs(self) -> None:
+        """A bare stanza under a prefix that the file does not otherwise use is another ontology's term."""
+        terms = self.taxonomy.terms
+        bare = {key for key, t in terms.items() if not (t.label or t.parents or t.definition or t.obsolete)}
+        if not bare or len(bare) == len(terms):
+            return
+        homes = {key.rpartition(":")[0] for key in terms if key not in bare}
+        needed = {parent for _, parent in self.edge_lines}
+        for key in bare:
+            if key.rpartition(":")[0] in homes:
+                continue
+            if key in needed:
+                terms[key].external = True
+            else:
+                del terms[key]
+                self.taxonomy.reserved.add(key)
 
     def add_iris(self) -> None:
         aliases, terms = self.taxonomy.aliases, self.taxonomy.terms
