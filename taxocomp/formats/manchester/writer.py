@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+from collections.abc import Iterator
 
 from taxocomp.formats.manchester.layout import Layout
 from taxocomp.formats.manchester.parser import Frame, Item, Parser, Section
@@ -127,13 +126,11 @@ class _Writer:
     def add_frames(self, keyword: str, iris: list[str]) -> Iterator[Splice]:
         peers = [index for index, frame in enumerate(self.frames) if frame.keyword == keyword and frame.iri]
         # The OWL API sorts frames by their names as written.
-        keys: list[Callable[[str], str]] = [self.names.spell, str]
-        key = max(keys, key=lambda k: sum(a <= b for a, b in pairwise(k(self.frames[i].iri) for i in peers)))
-        order = Order([key(self.frames[index].iri) for index in peers])
+        order = Order([self.frames[index].iri for index in peers], (self.names.spell, str, v.split_iri))
         iris = list(dict.fromkeys(iris))
-        for iri in sorted(iris, key=lambda iri: order.key(key(iri))) if order.is_sorted else iris:
+        for iri in sorted(iris, key=order.key) if order.is_sorted else iris:
             if peers:
-                rank = order.place(key(iri))
+                rank = order.place(iri)
                 yield self.add_frame(peers[rank - 1] + 1 if rank else peers[0], keyword, iri)
             else:
                 later = ENTITY_FRAMES[ENTITY_FRAMES.index(keyword) :]

@@ -205,7 +205,7 @@ class _Placement:
         return [self.writer.subclass(child, parent) for parent in parents]
 
     def lead(self, axiom: Axiom) -> str:
-        lead = self.lines.lead(axiom.start)
+        lead = self.lines.lead(axiom.start) or self.lines.lead(self.axioms[-1].start)
         return self.lines.newline if self.has_banners and not breaks(lead) else lead
 
     def after(self, anchor: Axiom, texts: list[str], blank: str = "") -> Splice:

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from taxocomp.errors import EditError
 from taxocomp.formats.owl.axioms import Ontology
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.changes import plan_changes
-from taxocomp.formats.rdf.ordering import Order
-from taxocomp.formats.rdf.vocabulary import Literal, Statement
+from taxocomp.formats.rdf.ordering import Order, StatementOrder, predicate_order
+from taxocomp.formats.rdf.vocabulary import Literal, Statement, Value
 from taxocomp.taxonomy import Edit, Taxonomy
-
-_SORTED_SHARE = 0.9
 
 
 @dataclass(slots=True)
@@ -54,37 +50,23 @@ def plan_edit(ontology: Ontology, edit: Edit, taxonomy: Taxonomy) -> Plan:
     for subject, predicate, value in changes.removed:
         if predicate == v.SUBCLASS_OF:
             plan.lost.setdefault(subject, []).append(str(value))
-    _sort_notes(plan.notes.values(), ontology)
+    order = StatementOrder(node.values for node in ontology.collector.members.values())
+    plan.notes = {subject: _arranged(notes, order) for subject, notes in plan.notes.items()}
     used = {note.predicate for notes in plan.notes.values() for note in notes}
     plan.properties = sorted(used - ontology.names.written.keys(), key=v.split_iri)
     return plan
 
 
-def _sort_notes(groups: Iterable[list[Statement]], ontology: Ontology) -> None:
-    """By property and value as the OWL API does, or else in the order that the file's terms have them."""
-    orders = Counter(
-        tuple(dict.fromkeys(predicate for predicate, _ in node.values))
-        for node in ontology.collector.members.values()
-    )
-    steps = Counter[bool]()
-    known: list[str] = []
-    for order, count in sorted(orders.items(), key=lambda item: -item[1]):
-        for first, second in pairwise(order):
-            steps[v.split_iri(first) < v.split_iri(second)] += count
-        for previous, predicate in pairwise(("", *order)):
-            if predicate not in known:
-                known.insert(known.index(previous) + 1 if previous else 0, predicate)
-    for notes in groups:
-        if steps[True] >= _SORTED_SHARE * steps.total():
-            notes.sort(key=lambda note: (v.split_iri(note.predicate), _java_order(note)))
-        else:
-            notes.sort(
-                key=lambda note: known.index(note.predicate) if note.predicate in known else len(known)
-            )
+def _arranged(notes: list[Statement], order: StatementOrder) -> list[Statement]:
+    """In the file's order of properties. Where that is the OWL API's, values are sorted as it does too."""
+    pairs = order.arrange((note.predicate, note.value) for note in notes)
+    if pairs == sorted(pairs, key=lambda pair: predicate_order(pair[0])):
+        pairs.sort(key=lambda pair: (predicate_order(pair[0]), _java_order(pair[1])))
+    return [Statement(notes[0].subject, *pair) for pair in pairs]
 
 
-def _java_order(note: Statement) -> bytes:
-    return (note.value.text if isinstance(note.value, Literal) else note.value).encode("utf-16-be")
+def _java_order(value: Value) -> bytes:
+    return (value.text if isinstance(value, Literal) else value).encode("utf-16-be")
 
 
 class Slots(NamedTuple):
