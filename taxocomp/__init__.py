@@ -1,3 +1,73 @@
-"""Find where a new concept belongs in a taxonomy, and write it into the file."""
+"""Find where a new concept belongs in a taxonomy, and write it into the file.
+
+The names in `__all__` are the public API. Each is imported on first use, so `import taxocomp` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from taxocomp.api.adding import Addition, add
+    from taxocomp.api.checking import check
+    from taxocomp.api.evaluating import evaluate
+    from taxocomp.api.reading import read
+    from taxocomp.api.suggesting import suggest
+    from taxocomp.api.training import Model, load_model, train
+    from taxocomp.curation.batch import TOP, LeftOut
+    from taxocomp.curation.identifiers import IdOptions
+    from taxocomp.curation.results import Duplicate, Finding, Option, Position, Proposal, Suggestion
+    from taxocomp.engine.metrics import Evaluation
+    from taxocomp.errors import (
+        EditError,
+        InputError,
+        ModelError,
+        Notice,
+        TaxocompError,
+        UnknownTermError,
+        UsageError,
+    )
+    from taxocomp.formats.adapter import ReadOptions
+    from taxocomp.progress import Progress
+    from taxocomp.recipe import Recipe
+    from taxocomp.taxonomy import Edge, Edit, Request, Taxonomy, Term
+
+_HOMES = {
+    "api.adding": "Addition add",
+    "api.checking": "check",
+    "api.evaluating": "evaluate",
+    "api.reading": "read",
+    "api.suggesting": "suggest",
+    "api.training": "Model load_model train",
+    "curation.batch": "TOP LeftOut",
+    "curation.identifiers": "IdOptions",
+    "curation.results": "Duplicate Finding Option Position Proposal Suggestion",
+    "engine.metrics": "Evaluation",
+    "errors": "EditError InputError ModelError Notice TaxocompError UnknownTermError UsageError",
+    "formats.adapter": "ReadOptions",
+    "progress": "Progress",
+    "recipe": "Recipe",
+    "taxonomy": "Edge Edit Request Taxonomy Term",
+}
+
+# fmt: off
+__all__ = [
+    "TOP", "Addition", "Duplicate", "Edge", "Edit", "EditError", "Evaluation", "Finding", "IdOptions",
+    "InputError", "LeftOut", "Model", "ModelError", "Notice", "Option", "Position", "Progress", "Proposal",
+    "ReadOptions", "Recipe", "Request", "Suggestion", "TaxocompError", "Taxonomy", "Term", "UnknownTermError",
+    "UsageError", "add", "check", "evaluate", "load_model", "read", "suggest", "train",
+]
+# fmt: on
+
+if not TYPE_CHECKING:  # Type checkers would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

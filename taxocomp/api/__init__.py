@@ -1,0 +1,1 @@
+"""One module per job that a command does. `taxocomp` itself exports their public names."""

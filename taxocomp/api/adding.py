@@ -1,0 +1,172 @@
+"""Adding terms to a taxonomy's file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from taxocomp.curation.batch import TOP, Batch, LeftOut
+from taxocomp.curation.changes.diff import diff_base, git_diff
+from taxocomp.curation.changes.kgcl import Dialect, kgcl
+from taxocomp.curation.changes.robot import robot_template
+from taxocomp.curation.duplicates import DuplicateFinder
+from taxocomp.curation.edits import plan_edit
+from taxocomp.curation.identifiers import IdOptions, Minter
+from taxocomp.curation.results import Option, Proposal, Suggestion
+from taxocomp.errors import UsageError
+from taxocomp.formats import Document, Patched, load
+from taxocomp.formats.source import stored_bytes
+from taxocomp.progress import SILENT, Progress
+from taxocomp.taxonomy import Edit, Request
+
+if TYPE_CHECKING:
+    from taxocomp.api.training import Model
+
+_TABLE_ROWS = 10
+"""As `suggest` shows by default, so that `pick` counts in the same table."""
+
+
+@dataclass(frozen=True)
+class Addition:
+    """An edit that is worked out but not yet written."""
+
+    document: Document = field(repr=False)
+    edit: Edit
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+    remarks: Mapping[str, tuple[float, str]]
+    """For each new term that a model placed: its confidence and reason, by ID."""
+
+    @cached_property
+    def patched(self) -> Patched:
+        """The new file, read back and compared with what the edit means."""
+        return self.document.patch(self.edit)
+
+    def diff(self) -> bytes:
+        """The change as `git apply` takes it."""
+        new, source = self.patched.data, self.document.source
+        assert source is not None
+        name = source.path.resolve().relative_to(diff_base(source.path))
+        return git_diff(stored_bytes(source), new, name.as_posix())
+
+    def robot(self) -> str:
+        """The change as a ROBOT template, which removes no edges."""
+        return robot_template(self.edit, self.document.taxonomy, self.remarks)
+
+    def kgcl(self, dialect: Dialect = "oak") -> str:
+        """The change in KGCL, for OAK or for KGCL-Java."""
+        return kgcl(self.edit, self.document.taxonomy, dialect)
+
+    def write(self, output: str | Path | None = None) -> None:
+        """Write the new file to `output`, or else over the old one unless that changed since it was read."""
+        self.document.write(self.patched, None if output is None else Path(output))
+
+
+def add(
+    source: str | Path | Document,
+    requests: Sequence[Request | str],
+    model: Model | Callable[[], Model] | None = None,
+    *,
+    pick: int | None = None,
+    min_confidence: float = 0.0,
+    leaf: bool = False,
+    under: str | None = None,
+    keep_edges: bool = False,
+    allow_duplicates: bool = False,
+    ids: IdOptions | None = None,
+    contributor: str | None = None,
+    date: str | None = None,
+    progress: Progress = SILENT,
+) -> Addition:
+    """Work out the edit that adds the requests. Nothing is written until `Addition.write`.
+
+    A request with parents goes there. Any other goes where the model proposes, or under the `pick`-th
+    parent that `suggest` lists. `model` may be a function that loads one, called only if one is needed.
+    """
+    if pick is not None and pick < 1:
+        raise UsageError(f"there is no parent number {pick}", remedy="Count from 1.")
+    document = source if isinstance(source, Document) else load(source)
+    taxonomy = document.taxonomy
+    wanted = [requests] if isinstance(requests, str) else requests
+    batch = Batch(
+        taxonomy, (Request(r) if isinstance(r, str) else r for r in wanted), homonyms=allow_duplicates
+    )
+    minter = Minter(taxonomy, ids, document.derive_id)
+    if not all(batch.requests[number].id for number in batch.going_in):
+        minter.require_editor()
+
+    remarks: dict[int, tuple[float, str]] = {}
+    suggestions: dict[int, Suggestion] = {}
+    if undecided := [number for number in batch.going_in if not batch.requests[number].parents]:
+        from taxocomp.api.suggesting import suggest
+
+        found = suggest(
+            taxonomy,
+            [batch.requests[number] for number in undecided],
+            model() if callable(model) else model,
+            top=max(pick or 0, _TABLE_ROWS),
+            leaf=leaf,
+            under=under,
+            progress=progress,
+        )
+        suggestions = dict(zip(undecided, found, strict=True))
+    for number, suggestion in suggestions.items():
+        proposal = suggestion.proposal if pick is None else _picked(suggestion, pick)
+        _decide(batch, number, proposal, min_confidence)
+        remarks[number] = (proposal.confidence, _reason(suggestion.options, proposal))
+
+    edit, minted, notes = plan_edit(batch, minter, keep_edges=keep_edges)
+    return Addition(
+        document,
+        replace(edit, contributor=contributor, date=date),
+        batch.left_out,
+        (*notes, *_likely_duplicates(batch, suggestions)),
+        {minted[number]: remark for number, remark in remarks.items() if number in minted},
+    )
+
+
+def _picked(suggestion: Suggestion, pick: int) -> Proposal:
+    if pick > len(suggestion.options):
+        raise UsageError(
+            f'"{suggestion.request.name}" has no parent number {pick}',
+            remedy=f"Pick from 1 to {len(suggestion.options)}, or name the parent with --parent.",
+        )
+    option = suggestion.options[pick - 1]
+    return Proposal((option.parent,) if option.parent else (), option.children, option.confidence)
+
+
+def _decide(batch: Batch, number: int, proposal: Proposal, min_confidence: float) -> None:
+    if not proposal.fits:
+        batch.leave_out(number, "no-place", "it has no good place here (to add it anyway, use --parent)")
+    elif proposal.confidence < min_confidence:
+        place = f'under "{proposal.parents[0].label}"' if proposal.parents else "at the top"
+        message = f"its confidence {place} is {proposal.confidence:.3g}, below {min_confidence:g}"
+        batch.leave_out(number, "low-confidence", message)
+    else:
+        batch.requests[number] = replace(
+            batch.requests[number],
+            parents=tuple(term.id for term in proposal.parents) or (TOP,),
+            children=tuple(term.id for term in proposal.children if not term.external),
+        )
+
+
+def _reason(options: Sequence[Option], proposal: Proposal) -> str:
+    first = proposal.parents[0] if proposal.parents else None
+    return next(("; ".join(option.reasons) for option in options if option.parent == first), "")
+
+
+def _likely_duplicates(batch: Batch, suggestions: Mapping[int, Suggestion]) -> list[str]:
+    """Only the very same name keeps a request out; a near one is for a person to judge."""
+    decided = any(number not in suggestions for number in batch.going_in)
+    finder = DuplicateFinder(batch.taxonomy) if decided else None
+    notes = []
+    for number in batch.going_in:
+        request = batch.requests[number]
+        found = (
+            finder.find(request) if finder and number not in suggestions else suggestions[number].duplicates
+        )
+        notes += [f'"{request.name}" may be {d.term.id} ({d.term.label}): {d.reason}.' for d in found[:1]]
+    return notes

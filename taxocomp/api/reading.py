@@ -1,0 +1,13 @@
+"""Reading a taxonomy."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from taxocomp.formats import ReadOptions, load
+from taxocomp.taxonomy import Taxonomy
+
+
+def read(source: str | Path, options: ReadOptions | None = None) -> Taxonomy:
+    """The taxonomy in a file of any known format, or in `wordnet:noun`, `wordnet:verb`, `wordnet:SYNSET`."""
+    return load(source, options or ReadOptions()).taxonomy
