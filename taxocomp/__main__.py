@@ -1,0 +1,5 @@
+"""`python -m taxocomp`."""
+
+from taxocomp.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""One command per module: take the flags, call the API, print."""

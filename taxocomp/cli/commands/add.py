@@ -1,0 +1,175 @@
+"""`taxocomp add`."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+from taxocomp.cli.flags import Leaf, Under, choice, flag
+from taxocomp.cli.main import DONE, NEEDS_A_PERSON
+from taxocomp.cli.model_flags import ModelChoice
+from taxocomp.cli.ontology_flags import Ontology
+from taxocomp.cli.output import Output
+from taxocomp.cli.request_flags import NewTerms
+from taxocomp.errors import UsageError
+
+EXAMPLES = """
+taxocomp add onto.obo "Smart Phone" --def "A mobile phone that runs apps."
+taxocomp add onto.obo "Smart Phone" --parent "mobile phone" --in-place
+taxocomp add onto.obo --terms requests.tsv --min-confidence 0.8 -o new.obo
+taxocomp add onto.owl --terms decisions.tsv --format robot -o template.tsv
+"""
+_FORMATS = ("diff", "robot", "kgcl", "kgcl-java")
+_PLACE, _IDS = "Choosing the place", "IDs and credit"
+
+
+@dataclass(frozen=True)
+class Place:
+    pick: Annotated[
+        int | None,
+        flag("--pick N", "Take the Nth parent that suggest lists, with its children.", _PLACE, min=1),
+    ] = None
+    parents: Annotated[
+        list[str] | None,
+        flag(
+            "--parent TERM",
+            "Put it under this term: an ID, an IRI or an unambiguous label; owl:Thing for the top. "
+            "Repeatable. Needs no model.",
+            _PLACE,
+        ),
+    ] = None
+    children: Annotated[
+        list[str] | None, flag("--child TERM", "With --parent: put this term under it. Repeatable.", _PLACE)
+    ] = None
+    min_confidence: Annotated[
+        float | None,
+        flag("--min-confidence P", "Leave out terms whose confidence is below P (0 to 1).", _PLACE),
+    ] = None
+    keep_edges: Annotated[
+        bool | None,
+        flag("--keep-edges/--no-keep-edges", "Keep the edges that the new term makes redundant.", _PLACE),
+    ] = None
+    allow_duplicates: Annotated[
+        bool, flag("--allow-duplicates", "Add a term even if its name is already in use.", _PLACE)
+    ] = False
+
+    def __post_init__(self) -> None:
+        if self.pick is not None and self.parents:
+            raise UsageError("--pick and --parent both choose the place", remedy="Give one of them.")
+        if self.children and not self.parents:
+            raise UsageError("--child needs --parent", remedy="Name the parent too.")
+        if not all(reference.strip() for reference in (*(self.parents or ()), *(self.children or ()))):
+            raise UsageError("a --parent or --child is empty", remedy="Name a term; owl:Thing is the top.")
+        if not 0 <= (self.min_confidence or 0) <= 1:
+            raise UsageError("--min-confidence is a probability", remedy="Give a number from 0 to 1.")
+
+
+@dataclass(frozen=True)
+class Identity:
+    term_id: Annotated[
+        str | None, flag("--id ID", "The ID of the one NAME. Default: the next free.", _IDS)
+    ] = None
+    editor: Annotated[
+        str | None, flag("--editor NAME", "Take IDs from this editor's range in X-idranges.owl.", _IDS)
+    ] = None
+    temporary: Annotated[bool, flag("--temporary", "Take temporary IDs, 99NNNNN.", _IDS)] = False
+    id_prefix: Annotated[
+        str | None, flag("--id-prefix PREFIX", "Which of the file's prefixes new IDs get.", _IDS)
+    ] = None
+    id_ranges: Annotated[
+        Path | None, flag("--id-ranges FILE", "The ranges file, if it is not beside the ontology.", _IDS)
+    ] = None
+    contributor: Annotated[
+        str | None, flag("--contributor WHO", "Write this name or ORCID on each new term.", _IDS)
+    ] = None
+    date: Annotated[
+        str | None, flag("--date DATE", "Write this date on each new term: ISO 8601, today or now.", _IDS)
+    ] = None
+
+    def iso_date(self) -> str | None:
+        if self.date is None:
+            return None
+        try:
+            moment = datetime.now(UTC) if self.date in ("today", "now") else datetime.fromisoformat(self.date)
+        except ValueError:
+            raise UsageError(
+                f'"{self.date}" is not a date', remedy="Write it like 2031-05-17 or 2031-05-17T09:30:00Z."
+            ) from None
+        if self.date != "now" and len(self.date) <= len("2031-05-17"):
+            return moment.date().isoformat()
+        return moment.isoformat(timespec="seconds").replace("+00:00", "Z")
+
+
+def add(
+    ontology: Ontology,
+    new: NewTerms,
+    place: Place,
+    identity: Identity,
+    model: ModelChoice,
+    leaf: Leaf = False,
+    under: Under = None,
+    in_place: Annotated[bool, flag("--in-place", "Change the ontology itself.")] = False,
+    output: Annotated[
+        Path | None, flag("-o --output FILE", "Write the changed ontology here; with --format, the change.")
+    ] = None,
+    format: Annotated[
+        str | None,
+        choice(
+            "--format FORMAT",
+            _FORMATS,
+            "The change as a git diff, a ROBOT template, or KGCL for OAK or Java.",
+        ),
+    ] = None,
+) -> int:
+    """Each term goes where --parent or its row of --terms says, and else where suggest proposes. Only the
+    lines concerned change, in the file's own style. With neither -o nor --in-place it prints a diff that
+    git apply takes, and changes nothing.
+
+    A name that exists already, or has no good place, is reported and left out; the exit code is then 1.
+    """
+    if in_place and output is not None:
+        raise UsageError("-o and --in-place both say where to write", remedy="Give one of them.")
+    if identity.term_id is not None:
+        new.require_one("--id")
+    if place.children and leaf:
+        raise UsageError("a --leaf has no --child", remedy="Give one of them.")
+    date, settings, terminal = identity.iso_date(), ontology.settings, ontology.terminal
+    out = Output(output, [*ontology.files, new.terms, *model.files(ontology)])
+    document = ontology.load()
+    if in_place or format in (None, "diff"):
+        document.require_patchable()
+
+    from taxocomp.api import adding
+    from taxocomp.cli import additions
+    from taxocomp.curation.identifiers import IdOptions
+
+    given = (
+        {"parents": tuple(place.parents), "children": tuple(place.children or ())} if place.parents else {}
+    )
+    addition = adding.add(
+        document,
+        [r if r.parents else replace(r, **given) for r in new.requests(terminal, identity.term_id)],  # type: ignore[arg-type]
+        lambda: model.load(ontology),
+        pick=place.pick,
+        min_confidence=(settings if place.min_confidence is None else place).min_confidence or 0,
+        leaf=leaf,
+        under=under,
+        keep_edges=bool((settings if place.keep_edges is None else place).keep_edges),
+        allow_duplicates=place.allow_duplicates,
+        ids=IdOptions(
+            identity.editor or settings.editor,
+            identity.temporary,
+            identity.id_prefix or settings.id_prefix,
+            identity.id_ranges or settings.id_ranges,
+        ),
+        contributor=identity.contributor or settings.contributor,
+        date=date,
+        progress=terminal,
+    )
+    if in_place:
+        additions.write_in_place(addition, format, out, terminal)
+    elif output is not None and format is None:
+        additions.write_copy(addition, out, terminal)
+    else:
+        additions.write_change(addition, format or "diff", out, terminal)
+    return NEEDS_A_PERSON if addition.left_out else DONE

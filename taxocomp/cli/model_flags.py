@@ -1,0 +1,115 @@
+"""The flags that choose a model to use, and those that describe one to train."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from taxocomp.cli.flags import choice, flag
+from taxocomp.cli.ontology_flags import Ontology
+from taxocomp.errors import UsageError
+from taxocomp.recipe import ABLATIONS, DEVICES, MODEL_NAMES, Recipe
+
+if TYPE_CHECKING:
+    from taxocomp.api.training import Model
+
+_MODEL = "Model"
+
+
+@dataclass(frozen=True)
+class _Embedding:
+    encoder: Annotated[
+        str | None,
+        flag(
+            "--encoder NAME",
+            "A sentence encoder: its Hugging Face name or its folder. none needs no download. "
+            "Default: sentence-transformers/all-MiniLM-L6-v2, or what a trained model was trained with.",
+            _MODEL,
+        ),
+    ] = None
+    emb: Annotated[
+        Path | None,
+        flag(
+            "--emb FILE",
+            "Word vectors in place of an encoder: word2vec, GloVe, fastText .vec, or one vector per ID.",
+            _MODEL,
+        ),
+    ] = None
+    device: Annotated[str | None, choice("--device NAME", DEVICES, "Where to compute.", _MODEL)] = None
+
+    def __post_init__(self) -> None:
+        Recipe(emb=self.emb, encoder=self.encoder)  # It refuses the two together.
+
+    def _text(self, ontology: Ontology) -> tuple[Path | None, str | None]:
+        """The vectors and the encoder. Either flag overrules both settings."""
+        given = self if self.emb or self.encoder else ontology.settings
+        return given.emb, given.encoder
+
+    def _device(self, ontology: Ontology) -> str:
+        return self.device or ontology.settings.device or "auto"
+
+
+@dataclass(frozen=True)
+class ModelChoice(_Embedding):
+    trained: Annotated[
+        Path | None,
+        flag(
+            "--trained FILE",
+            "A model that train wrote. Default: ONTO.taxocomp if it exists, or else the shipped ranker.",
+            _MODEL,
+        ),
+    ] = None
+    pretrained: Annotated[
+        bool, flag("--pretrained", "Use the shipped ranker even if ONTO.taxocomp exists.", _MODEL)
+    ] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.trained and self.pretrained:
+            raise UsageError("--trained and --pretrained both choose the model", remedy="Give one of them.")
+
+    def files(self, ontology: Ontology) -> list[Path | None]:
+        return [self._text(ontology)[0], self.trained or ontology.model_path]
+
+    def load(self, ontology: Ontology) -> "Model":
+        """Standard error says which model it is."""
+        from taxocomp.api.training import load_model
+
+        path, device = self.trained or ontology.model_path, self._device(ontology)
+        if self.pretrained or not (self.trained or ontology.settings.trained or path.exists()):
+            emb, encoder = self._text(ontology)
+            ontology.terminal.say("Using the ranker that ships with taxocomp.")
+            return load_model(None, emb=emb, encoder=encoder, device=device)
+        # A trained model knows how it embeds text, so only a flag overrules it, and no setting.
+        model = load_model(path, emb=self.emb, encoder=self.encoder, device=device)
+        ontology.terminal.say(f"Using the trained model {path} ({model.name}).")
+        return model
+
+
+@dataclass(frozen=True)
+class Training(_Embedding):
+    model: Annotated[str, choice("--model NAME", MODEL_NAMES, "Default: tmn-plus.")] = "tmn-plus"
+    without: Annotated[
+        list[str] | None,
+        flag(
+            "--without PARTS", f"Parts of tmn to leave out, joined by commas: {','.join(ABLATIONS)}.", _MODEL
+        ),
+    ] = None
+    thorough: Annotated[bool, flag("--thorough", "Train much longer, for a better model.")] = False
+    seed: Annotated[int, flag("--seed N", "The random seed. Default: 0.", _MODEL, max=2**31)] = 0
+    epochs: Annotated[
+        int | None, flag("--epochs N", "Stop after this many passes at the latest.", _MODEL)
+    ] = None
+
+    def recipe(self, ontology: Ontology) -> Recipe:
+        parts = (part.strip() for listed in self.without or () for part in listed.split(","))
+        emb, encoder = self._text(ontology)
+        return Recipe(
+            model=self.model,
+            without=tuple(dict.fromkeys(filter(None, parts))),
+            emb=emb,
+            encoder=encoder,
+            thorough=self.thorough,
+            seed=self.seed,
+            epochs=self.epochs,
+            device=self._device(ontology),
+        )

@@ -1,0 +1,93 @@
+"""The new terms that `suggest` and `add` take."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from taxocomp.cli.flags import flag
+from taxocomp.cli.terminal import Terminal
+from taxocomp.errors import Notice, UsageError
+
+if TYPE_CHECKING:
+    from taxocomp.taxonomy import Request
+
+_LIST = "A list of new terms"
+
+
+@dataclass(frozen=True)
+class NewTerms:
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME", help="A new term. Quote a name of several words.")
+    ] = None
+    definition: Annotated[
+        str | None, flag("--def TEXT", "The definition of the one NAME. It makes the answer much better.")
+    ] = None
+    synonyms: Annotated[
+        list[str] | None, flag("--synonym TEXT", "A synonym of the one NAME. Repeatable.")
+    ] = None
+    terms: Annotated[
+        str | None,
+        flag(
+            "--terms FILE",
+            "One name a line, or a table with a name column and optional definition, synonyms, id, parents "
+            "and children columns. - is standard input.",
+            _LIST,
+        ),
+    ] = None
+    name_column: Annotated[
+        str | None, flag("--name-column COL", "Its column of names: the header, or the number from 1.", _LIST)
+    ] = None
+    terms_sheet: Annotated[str | None, flag("--terms-sheet NAME", "Its sheet.", _LIST)] = None
+    terms_delimiter: Annotated[
+        str | None, flag("--terms-delimiter CHAR", "Its separator, or tab.", _LIST)
+    ] = None
+    terms_encoding: Annotated[str | None, flag("--terms-encoding NAME", "Its text encoding.", _LIST)] = None
+
+    def __post_init__(self) -> None:
+        if not self.names and self.terms is None:
+            raise UsageError(
+                "no new term was given", remedy="Give a NAME after ONTO, or a list with --terms."
+            )
+        if not all(name.strip() for name in self.names or ()):
+            raise UsageError("a NAME is empty", remedy="Give each new term a name.")
+        if self.definition is not None or self.synonyms:
+            self.require_one("--def" if self.definition is not None else "--synonym")
+
+    def require_one(self, option: str) -> None:
+        if len(self.names or ()) != 1:
+            raise UsageError(
+                f"{option} describes exactly one NAME, and {len(self.names or ())} were given",
+                remedy='Put a name of several words in quotes ("Smart Phone"), or give a table with --terms.',
+            )
+
+    def requests(self, terminal: Terminal, term_id: str | None = None) -> "list[Request]":
+        """The names first, then the list."""
+        from taxocomp.curation.batch import one_line
+        from taxocomp.limits import check_name_length
+        from taxocomp.taxonomy import Request
+
+        for text in (*(self.names or ()), *(self.synonyms or ()), self.definition or ""):
+            if any("\ud800" <= character <= "\udfff" for character in text):
+                raise UsageError(
+                    f'"{text}" is not valid text', remedy="Set the terminal's encoding to UTF-8."
+                )
+        synonyms = tuple(map(one_line, self.synonyms or ()))
+        definition = one_line(self.definition or "")
+        requests = [Request(one_line(name), definition, synonyms, term_id) for name in self.names or ()]
+        for request in requests:
+            check_name_length(request.name)
+        if self.terms is not None:
+            from taxocomp.formats import ReadOptions
+            from taxocomp.formats.requests import read_requests
+
+            options = ReadOptions(
+                encoding=self.terms_encoding,
+                delimiter=self.terms_delimiter,
+                sheet=self.terms_sheet,
+                label_column=self.name_column,
+            )
+            warnings: list[Notice] = []
+            requests += read_requests(self.terms, options, warnings.append)
+            terminal.warn_briefly(warnings)
+        return requests
