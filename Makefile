@@ -1,0 +1,50 @@
+# Every target sets up what it needs in $(VENV). Python 3.11 or newer must be installed.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+TORCH := torch==2.13.0
+TORCH_CPU_INDEX ?= https://download.pytorch.org/whl/cpu
+
+.PHONY: demo test lint format man clean
+
+demo: $(VENV)/.installed
+	$(BIN)/taxocomp suggest fixtures/electronics.obo "Smart Phone"
+
+test: lint
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+format: $(VENV)/.installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+man: $(VENV)/.installed
+	$(BIN)/python -m taxocomp.cli.manual man
+
+clean:
+	rm -rf .venv build dist .mypy_cache .pytest_cache .ruff_cache
+
+# On Linux, PyPI's torch is a CUDA build of several gigabytes. With no NVIDIA GPU, take the CPU build:
+# one that pip can see without an index, or else PyTorch's own. Only torch itself comes from there.
+$(VENV)/.torch:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@if [ "$$(uname -s)" = Linux ] && ! nvidia-smi -L >/dev/null 2>&1; then \
+		echo "No GPU found: installing the CPU build of torch."; \
+		$(PIP) install --quiet --no-deps --no-index '$(TORCH)+cpu' 2>/dev/null || \
+		$(PIP) install --quiet --no-deps --index-url $(TORCH_CPU_INDEX) '$(TORCH)+cpu'; \
+	fi
+	@touch $@
+
+$(VENV)/.installed: pyproject.toml $(VENV)/.torch
+	$(PIP) install --quiet --editable . '$(TORCH)'
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml $(VENV)/.torch
+	$(PIP) install --quiet --editable '.[dev]' '$(TORCH)'
+	@touch $(VENV)/.installed $@
