@@ -16,10 +16,16 @@ MAX_ENTITY_GROWTH = 10
 MAX_NAME_LENGTH = 10_000
 
 _Path = str | PathLike[str] | None
-_ENTITY = re.compile(r"""<!ENTITY\s+(%\s+)?([^\s"'<>]+)\s*(?:"([^"]*)"|'([^']*)'|(SYSTEM|PUBLIC))""")
+_ENTITY = re.compile(r"""<!ENTITY\s+(?=([^\s"'<>]+)\s*(?:"([^"]*)"|'([^']*)'))""")
+# Comments, character data and quoted text are matched only to be stepped over.
+_MARKUP = re.compile(
+    r"""<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?.*?(?:\?>|\Z)"""
+    r"""|<!ENTITY\s+(?:(?P<parameter>%)|[^\s"'<>]+\s+(?P<external>SYSTEM|PUBLIC))"""
+    r"""|<![A-Z](?:[^"'<>\[]++|"[^"]*+"|'[^']*+')*+""",
+    re.DOTALL,
+)
 _REFERENCE = re.compile(r"&([^\s&;<>#]+);")
 _ESCAPED_AMPERSAND = re.compile(r"&#(?:0*38|x0*26);")
-_XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _JSON_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
 _SMALL_DOCUMENT = 2**20
 
@@ -75,7 +81,6 @@ def check_xml_entities(text: str, path: _Path) -> None:
     """Refuse entities that lie outside the file or grow without bound, expanding none of them."""
     if "<!ENTITY" not in text:
         return
-    text = _XML_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
 
     def refusal(cause: str, offset: int) -> InputError:
         return InputError(
@@ -85,12 +90,15 @@ def check_xml_entities(text: str, path: _Path) -> None:
             line=text.count("\n", 0, offset) + 1,
         )
 
+    for match in _MARKUP.finditer(text):
+        if match.lastgroup:
+            raise refusal(
+                f"the file declares an XML {match.lastgroup} entity, which is never read", match.start()
+            )
+
     declared: dict[str, list[tuple[str, int]]] = {}
     for match in _ENTITY.finditer(text):
-        parameter, name, double, single, external = match.groups()
-        if external or parameter:
-            kind = "external" if external else "parameter"
-            raise refusal(f'"{name}" is an XML {kind} entity, and those are never read', match.start())
+        name, double, single = match.groups()
         value = _ESCAPED_AMPERSAND.sub("&", double or single or "")
         declared.setdefault(name, []).append((value, match.start()))
 

@@ -152,7 +152,7 @@ class _Scanner:
                 break
             pieces.append(line)
             if '"' in line.replace("\\\\", "").replace('\\"', ""):
-                return (read_quoted("\n".join(pieces)) or "").replace("\n", " "), index + 1
+                return read_quoted("\n".join(pieces)) or "", index + 1
         raise self.error("a quote is never closed", 'Close it, and write any inner quote as \\".', number)
 
     def merged(self, first: Term, second: Term) -> Term:

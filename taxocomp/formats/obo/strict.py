@@ -11,7 +11,7 @@ from taxocomp.errors import EditError
 from taxocomp.formats.obo.syntax import write_id
 from taxocomp.taxonomy import Term
 
-_FINAL_BACKSLASH = re.compile(r'(?<=\\)(?=" (?:EXACT \[\]|\[\]|xsd:string)$)', re.MULTILINE)
+_FINAL_BACKSLASH = re.compile(r'^(?:def|synonym|property_value): [^"]*"(?:[^"\\]|\\.)*+(?<=\\)', re.MULTILINE)
 
 
 def check_stanzas(terms: Sequence[Term], stanzas: Sequence[Sequence[str]]) -> None:
@@ -24,7 +24,7 @@ def check_stanzas(terms: Sequence[Term], stanzas: Sequence[Sequence[str]]) -> No
     declared = [*stanzas, *([f"id: {write_id(key)}"] for key in sorted(others))]
     text = "format-version: 1.4\n" + "".join("\n".join(("\n[Term]", *lines, "")) for lines in declared)
     # pronto takes the quote after an escaped backslash for an escaped quote, against the specification.
-    text = _FINAL_BACKSLASH.sub(" ", text)
+    text = _FINAL_BACKSLASH.sub(r"\g<0> ", text)
     remedy = "Check the new term's ID, contributor and date."
     try:
         with warnings.catch_warnings(action="ignore"):

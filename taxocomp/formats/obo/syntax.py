@@ -10,7 +10,7 @@ TAG = re.compile(r"[ \t]*([\w-]+)[ \t]*:")
 STANZA = re.compile(r"[ \t]*\[[ \t]*(\w+)[ \t]*\]\s*(?:!.*)?\Z")
 _QUOTED = re.compile(r'"((?:[^"\\]++|\\.)*+)"', re.DOTALL)
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
-_ESCAPED = {"n": " ", "r": " ", "W": " ", "t": "\t", "\n": ""}
+_ESCAPED = {"n": "\n", "r": "\n", "W": " ", "t": "\t", "\n": ""}
 _PAIR = r'[^\s=,{}"]++\s*+=\s*+(?:"(?:[^"\\]++|\\.)*+"|[^\s,{}"]++)'
 # Braces end a name only when they hold key=value pairs, and `!` only after a space.
 _NAME_END = re.compile(
@@ -31,7 +31,10 @@ def line_break(text: str) -> str:
 
 
 def unescape(value: str) -> str:
-    return _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), value) if "\\" in value else value
+    """Line breaks, with the space around them, become one space."""
+    if "\\" in value:
+        value = _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), value)
+    return " ".join(filter(None, map(str.strip, value.split("\n")))) if "\n" in value else value
 
 
 def read_plain(value: str) -> str:
@@ -49,7 +52,7 @@ def read_quoted(value: str) -> str | None:
     text, closed, _ = rest.partition('"')
     if before not in (" ", "") and not before.isspace():
         return read_plain(value.rstrip().removesuffix("[]"))
-    if "\\" in text:
+    if "\\" in text or "\n" in text:
         match = _QUOTED.match(value, len(before))
         return unescape(match[1]).strip() if match else None
     return text.strip() if closed or '"' not in value else None
