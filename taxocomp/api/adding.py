@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from taxocomp.curation.batch import TOP, Batch, LeftOut
 from taxocomp.curation.changes.diff import diff_base, git_diff
 from taxocomp.curation.changes.kgcl import Dialect, kgcl
+from taxocomp.curation.changes.references import is_skos
 from taxocomp.curation.changes.robot import robot_template
 from taxocomp.curation.duplicates import DuplicateFinder
 from taxocomp.curation.edits import plan_edit
@@ -54,11 +55,11 @@ class Addition:
 
     def robot(self) -> str:
         """The change as a ROBOT template, which removes no edges."""
-        return robot_template(self.edit, self.document.taxonomy, self.remarks)
+        return robot_template(self.edit, self.document.taxonomy, self.remarks, skos=is_skos(self.document))
 
     def kgcl(self, dialect: Dialect = "oak") -> str:
         """The change in KGCL, for OAK or for KGCL-Java."""
-        return kgcl(self.edit, self.document.taxonomy, dialect)
+        return kgcl(self.edit, self.document.taxonomy, dialect, skos=is_skos(self.document))
 
     def write(self, output: str | Path | None = None) -> None:
         """Write the new file to `output`, or else over the old one unless that changed since it was read."""

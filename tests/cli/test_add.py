@@ -165,6 +165,19 @@ def test_change_files(cli, onto, tmp_path):
     assert parents_of(onto, "Smart Phone") == ["mobile phone"]
 
 
+def test_change_files_for_skos_state_no_subclasses(cli, tmp_path):
+    (tmp_path / "pots.ttl").write_text(
+        "@prefix : <http://x.org/> . @prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n"
+        ":Ware a skos:Concept . :Pot a skos:Concept ; skos:broader :Ware .\n"
+    )
+    kgcl, robot = (
+        cli("add", "pots.ttl", "Wok", "--parent", "Pot", "--format", f).out for f in ("kgcl", "robot")
+    )
+    assert kgcl.splitlines()[1] == "create edge <http://x.org/Wok> skos:broader <http://x.org/Pot>"
+    assert "\tAI skos:broader SPLIT=|\t" in robot
+    assert "\nhttp://x.org/Wok\tskos:Concept\tWok\t\thttp://x.org/Pot\t" in robot
+
+
 def test_a_table_with_no_ids(cli, tmp_path):
     table = tmp_path / "shop.csv"
     table.write_bytes(b"parent,child\r\nKitchen,Pots\r\nPots,Tea pots\r\n")

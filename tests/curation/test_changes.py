@@ -72,6 +72,13 @@ def test_a_new_stanza_shows_whole():
     assert git_diff(old, old, "k.obo") == b""
 
 
+def test_a_new_element_shows_whole():
+    element = b"  <Declaration>\n    <Class IRI='%d'/>\n  </Declaration>\n"
+    old, new = (b"".join(element % n for n in numbers) for numbers in ((1, 3), (1, 2, 3)))
+    added = [line[1:] for line in git_diff(old, new, "k.owx").splitlines(True)[3:] if line[:1] == b"+"]
+    assert b"".join(added) == element % 2
+
+
 def test_robot_template():
     text = robot_template(EDIT, KITCHEN, {"K:3": (0.9, "its name ends in pot")})
     # ROBOT's reader takes a backslash as an escape.

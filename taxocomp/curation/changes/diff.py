@@ -99,8 +99,10 @@ class _LineMatcher(SequenceMatcher[bytes]):
         old, new = self._old[old_start:old_end], self._new[new_start:new_end]
         if old == new:
             return [Match(old_start, new_start, len(old))]
-        # Matching the end first shows a new stanza with its own header line, not with the next one's.
         tail = _shared_start(old[::-1], new[::-1])
+        if len(old) < len(new) and (latest := _shared_start(old, new)) >= len(old) - tail:
+            # Only new lines, which may slide: show them as one stanza or element, not as parts of two.
+            tail = len(old) - min(range(len(old) - tail, latest + 1), key=lambda i: _mid_block(new[i]))
         old, new = old[: len(old) - tail], new[: len(new) - tail]
         head = _shared_start(old, new)
         inner: list[Match] = []
@@ -111,6 +113,12 @@ class _LineMatcher(SequenceMatcher[bytes]):
             *(Match(old_start + head + a, new_start + head + b, size) for a, b, size in inner),
             Match(old_end - tail, new_end - tail, tail),
         ]
+
+
+def _mid_block(line: bytes) -> tuple[bool, int]:
+    """The lower, the likelier that a block begins with this line."""
+    text = line.lstrip()
+    return text.startswith((b"</", b"}", b"]")), len(line) - len(text) if text else -1
 
 
 def _shared_start(old: list[bytes], new: list[bytes]) -> int:

@@ -13,7 +13,7 @@ Dialect = Literal["oak", "java"]
 _CURIE = re.compile(r"[A-Za-z0-9_]+:[A-Za-z0-9_]+")
 
 
-def kgcl(edit: Edit, taxonomy: Taxonomy, dialect: Dialect = "oak") -> str:
+def kgcl(edit: Edit, taxonomy: Taxonomy, dialect: Dialect = "oak", *, skos: bool = False) -> str:
     """One change a line. Every node is created before an edge names it."""
 
     def node(key: str) -> str:
@@ -25,7 +25,8 @@ def kgcl(edit: Edit, taxonomy: Taxonomy, dialect: Dialect = "oak") -> str:
         return "'" + value.replace("'", "’") + "'"
 
     def edge(verb: str, edge: Edge) -> str:
-        return f"{verb} edge {node(edge.child)} rdfs:subClassOf {node(edge.parent)}"
+        predicate = "skos:broader" if skos else "rdfs:subClassOf"
+        return f"{verb} edge {node(edge.child)} {predicate} {node(edge.parent)}"
 
     lines = []
     for term in edit.terms:

@@ -5,7 +5,16 @@ from __future__ import annotations
 import re
 
 from taxocomp.errors import EditError
+from taxocomp.formats import Document
 from taxocomp.taxonomy import Taxonomy
+
+_RDF_SYNTAXES = ("turtle", "ntriples", "rdfxml", "jsonld")
+
+
+def is_skos(document: Document) -> bool:
+    """Whether the file's hierarchy is one of SKOS concepts rather than of classes."""
+    text = document.source.text if document.source and document.taxonomy.format in _RDF_SYNTAXES else ""
+    return "/skos/core#" in text and text.count("broader") + text.count("narrower") > text.count("subClassOf")
 
 
 def reference(term_id: str, taxonomy: Taxonomy) -> str:

@@ -7,15 +7,28 @@ from collections.abc import Mapping
 from taxocomp.curation.changes.references import reference
 from taxocomp.taxonomy import Edit, Taxonomy
 
+_CLASS_COLUMNS = {
+    "Label": "LABEL",
+    "Definition": "A IAO:0000115",
+    "Parents": "SC % SPLIT=|",
+    "Synonyms": "A oboInOwl:hasExactSynonym SPLIT=|",
+}
+_CONCEPT_COLUMNS = {
+    "Type": "TYPE",
+    "Label": "A skos:prefLabel",
+    "Definition": "A skos:definition",
+    "Parents": "AI skos:broader SPLIT=|",
+    "Synonyms": "A skos:altLabel SPLIT=|",
+}
 
-def robot_template(edit: Edit, taxonomy: Taxonomy, remarks: Mapping[str, tuple[float, str]]) -> str:
+
+def robot_template(
+    edit: Edit, taxonomy: Taxonomy, remarks: Mapping[str, tuple[float, str]], *, skos: bool = False
+) -> str:
     """One row per new term, and one per adopted child. `remarks` holds a confidence and a reason by ID."""
     columns = {
         "ID": "ID",
-        "Label": "LABEL",
-        "Definition": "A IAO:0000115",
-        "Parents": "SC % SPLIT=|",
-        "Synonyms": "A oboInOwl:hasExactSynonym SPLIT=|",
+        **(_CONCEPT_COLUMNS if skos else _CLASS_COLUMNS),
         **({"Contributor": "A oboInOwl:created_by"} if edit.contributor else {}),
         **({"Date": "A oboInOwl:creation_date"} if edit.date else {}),
         "Confidence": "",
@@ -23,8 +36,8 @@ def robot_template(edit: Edit, taxonomy: Taxonomy, remarks: Mapping[str, tuple[f
     }
 
     def parents(keys: list[str] | tuple[str, ...]) -> str:
-        # Here ROBOT parses Manchester syntax, where an IRI needs its brackets.
-        return "|".join(f"<{key}>" if "/" in reference(key, taxonomy) else key for key in keys)
+        # ROBOT parses superclasses as Manchester syntax, where an IRI needs its brackets.
+        return "|".join(f"<{key}>" if "/" in reference(key, taxonomy) and not skos else key for key in keys)
 
     rows = [{name: name for name in columns}, columns]
     for term in edit.terms:
@@ -32,6 +45,7 @@ def robot_template(edit: Edit, taxonomy: Taxonomy, remarks: Mapping[str, tuple[f
         rows.append(
             {
                 "ID": reference(term.id, taxonomy),
+                "Type": "skos:Concept",
                 "Label": term.label,
                 "Definition": term.definition,
                 "Parents": parents(term.parents),
@@ -47,6 +61,7 @@ def robot_template(edit: Edit, taxonomy: Taxonomy, remarks: Mapping[str, tuple[f
         rows.append(
             {
                 "ID": reference(child, taxonomy),
+                "Type": "skos:Concept",
                 "Parents": parents([edge.parent for edge in edit.added if edge.child == child]),
                 "Note": f"Existing term: {taxonomy.terms[child].label}."
                 + (stale and f" Remove its edge to {stale} by hand."),
