@@ -188,7 +188,7 @@ def _join(parts: Sequence[str]) -> str:
 
 def _capital_s(name: Name) -> list[str]:
     """Acronyms that end in S, which is no plural: "NAS", "EELS"."""
-    return [] if name.text.isupper() and len(name.words) > 1 else re.findall(r"\b[A-Z]{2,}S\b", name.text)
+    return [] if name.text.isupper() and len(name.words) > 1 else re.findall(r"\b[A-Z]{2,3}S\b", name.text)
 
 
 def _reordered(a: Name, b: Name) -> Variant | None:

@@ -53,14 +53,17 @@ _IRREGULAR = {
     "analyses": "analysis",
     "axes": "axis",
     "bacteria": "bacterium",
+    "biases": "bias",
     "children": "child",
     "criteria": "criterion",
     "feet": "foot",
     "fungi": "fungus",
+    "gases": "gas",
     "geese": "goose",
     "indices": "index",
     "knives": "knife",
     "leaves": "leaf",
+    "lenses": "lens",
     "loci": "locus",
     "matrices": "matrix",
     "media": "medium",
@@ -76,7 +79,7 @@ _IRREGULAR = {
     "vertices": "vertex",
     "women": "woman",
 }
-_PLURAL = re.compile(r"(?<=\w\w[^sui])s$")
+_PLURAL = re.compile(r"(?:(?<=\w\w[^sui])|(?<=^\w[^aeiosu]))s$")
 # "boxes" and "caches", "bodies" and "movies": the singular's ending goes too, so both kinds meet.
 _ENDING = re.compile(r"(?:(?<=\w\w[sxzo])|(?<=\w[cs]h))e$")
 # One letter of these endings tells two chemicals apart: sulfate and sulfite, maltose and maltase.

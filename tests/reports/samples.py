@@ -1,0 +1,102 @@
+"""Results about the electronics fixture, written out so that no report test needs a model."""
+
+from functools import cache
+
+from taxocomp.curation.results import Duplicate, Finding, Option, Position, Proposal, Suggestion
+from taxocomp.formats import load
+from taxocomp.taxonomy import Request, Taxonomy, Term
+from tests.conftest import ROOT
+
+ONTOLOGY = ROOT / "fixtures" / "electronics.obo"
+AWKWARD = [
+    'Men\'s "XL" <b>&',
+    "=SUM(A1)",
+    "[red]x[/]",
+    "a|b\\|c\\",
+    "</script><img src=x onerror=alert(1)><!--",
+    "@octocat fixes #12 :smile: **now** `x` $a$ www.example.org",
+    '"quoted" 100%, ::warning::',
+    "{{ 7 * 7 }} 東京 ☂",
+]
+
+
+@cache
+def electronics():
+    return load(ONTOLOGY).taxonomy
+
+
+def term(label):
+    return electronics().resolve(label)
+
+
+def option(parent, confidence, children=(), reasons=()):
+    if isinstance(parent, str):
+        parent = term(parent)
+    known = parent and parent.id in electronics().terms
+    path = tuple(electronics().path(parent.id)) if known else (parent,) if parent else ()
+    return Option(parent, path, confidence, tuple(map(term, children)), tuple(reasons))
+
+
+def suggestion(request, *options, duplicates=(), fits=True):
+    best = options[0]
+    proposal = Proposal((best.parent,) if best.parent else (), best.children, best.confidence)
+    positions = tuple(
+        Position(rank, o.parent, o.children[0] if o.children else None, 1 / 3 - rank, o.confidence)
+        for rank, o in enumerate(options, 1)
+    )
+    return Suggestion(
+        request, duplicates, proposal if fits else Proposal((), (), 0.02, False), options, positions
+    )
+
+
+def batch():
+    phone = Request("Smart Phone", "A mobile phone that runs apps.", ("smartphone",))
+    return [
+        suggestion(
+            phone,
+            option("mobile phone", 0.912345, reasons=["its definition begins with this term's name"]),
+            option("handheld computer", 0.31, reasons=["close to its child tablet computer"]),
+            option(None, 0.001),
+        ),
+        suggestion(Request("foldable smart phone"), option(phone.as_term(), 0.85), option("flip phone", 0.1)),
+        suggestion(
+            Request("optical disc player", "A media player that reads discs."),
+            option("media player", 0.7, ["CD player", "DVD player"]),
+        ),
+        suggestion(
+            Request("cell phone"),
+            option("telephone", 0.95),
+            duplicates=(Duplicate(term("mobile phone"), 'it has the synonym "cell phone"', True),),
+        ),
+        suggestion(Request("sourdough bread"), option("kitchen appliance", 0.02), fits=False),
+    ]
+
+
+def findings():
+    def finding(rule, level, label, parent, suggested, message):
+        subject = term(label)
+        others = tuple(map(term, suggested))
+        return Finding(rule, level, subject, parent and term(parent), others, 0.87654, subject.line, message)
+
+    return [
+        finding(
+            "doubtful-parent", "warning", "pager", "communication device", ["telephone"], "it fits badly"
+        ),
+        finding(
+            "missing-parent", "note", "headset", None, ["microphone", "wearable device"], "it fits there"
+        ),
+        finding("duplicate", "error", "netbook", None, ["ultrabook"], "it has the same definition"),
+    ]
+
+
+def named(name):
+    """A taxonomy, a suggestion and a finding in which every text is the given one."""
+    parent = Term("T:1", name, name, (name,))
+    child = Term(f"T:2 {name}", name, name, parents=("T:1",), line=7)
+    taxonomy = Taxonomy.of([parent, child])
+    found = suggestion(
+        Request(name, name, (name,)),
+        Option(parent, (child, parent), 0.5, (child,), (name,)),
+        duplicates=(Duplicate(child, name, False),),
+    )
+    return taxonomy, found, Finding("doubtful-parent", "warning", child, parent, (parent,), 0.5, 7, name)
