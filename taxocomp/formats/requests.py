@@ -24,7 +24,7 @@ from taxocomp.formats.table.columns import (
     name_columns,
 )
 from taxocomp.formats.table.delimited import check_widths, find_delimiter, parse
-from taxocomp.formats.table.grid import Row
+from taxocomp.formats.table.grid import Row, filled_columns
 from taxocomp.formats.table.layout import Table, take_body
 from taxocomp.formats.table.spellings import restored_ids
 from taxocomp.taxonomy import Request
@@ -124,7 +124,7 @@ def _header(rows: list[Row], given: dict[str, str]) -> Columns | None:
 
 def _headless(rows: list[Row], given: dict[str, str], source: Source) -> Columns:
     columns = name_columns(None, given)
-    used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
+    used = filled_columns(rows)
     if "label" in columns.roles:
         return columns
     if _OTHER_FORMAT.match(source.text):
@@ -158,7 +158,7 @@ def _requests(table: Table) -> list[Request]:
     restored = restored_ids(row[columns.get("id")] for row in table.body)
     requests = []
     for row in table.body:
-        name = _COLOUR_CODE.sub("", row[columns.get("label")])
+        name = " ".join(_COLOUR_CODE.sub("", row[columns.get("label")]).split())
         decision = row[columns.get("decision")].casefold()
         if decision == "skip":
             continue

@@ -32,6 +32,8 @@ LAYOUTS = {
     "pairs with ids": "parent_id,parent_name,child_id,child_name\n1,Food,2,Fruit\n2,Fruit,3,Apple\n"
     "2,Fruit,4,Pear\n1,Food,5,Café\n",
     "levels": "Level 1,Level 2,Level 3\n" + LEVELS,
+    "names only in tiers": "id,parent,L1,L2,L3\n1,,Food\n2,1,Food,Fruit\n3,2,Food,Fruit,Apple\n"
+    "4,2,Food,Fruit,Pear\n5,1,Food,Café\n",
     "bare levels": LEVELS,
     "ranks": "Category,Subcategory,Sub-subcategory\n" + LEVELS,
     "leaves only": "L1,L2,L3\nFood,Fruit,Apple\nFood,Fruit,Pear\nFood,Café,\n",
@@ -148,6 +150,10 @@ def test_a_name_reused_for_different_things_is_several_terms():
         ("id,label,parent\n1,A,\n1,B,\n", 't.csv:3: the ID 1 is "A" on line 2 and "B" here'),
         ("id,label,parent\n1,A,\n,B,1\n", 't.csv:3: "B" has no ID'),
         ("id,label,parent\n1,A,\n2,B,#REF!\n", "t.csv:3: the parent #REF! is declared nowhere"),
+        ("parent,child\nA,B\nB.,C\n", 't.csv:3: "B." and "B" are read as two terms'),
+        ("L1,L2,L3\nA,,C\n", "t.csv:2: the row skips a level"),
+        ("id,Begriff,parent\n1,A,\n2,B,1\n", 'the names are read from "Begriff"'),
+        ("id,parent\n1,\n2,1\n", "no column of names"),
         ("a,b\nb,c\n", "--parent-column 2"),
     ],
 )
@@ -172,6 +178,7 @@ def test_flags_name_columns_by_heading_or_number():
     [
         (CLEAN.replace("id,label,parent", "Nr,Begriff,Oben"), "--parent-column", 1),
         ("Oben,Unten\n" + PAIRS, "--parent-column", 1),
+        ("id,Begriff,Wer,parent\n1,A,x,\n2,B,y,1\n", "holds the names", 1),
         ("id,label\n1,A\n2,B\n", "holds the parents", 1),
         ("Just some\nlines of prose\n", "no known format", 1),
         ("id,label,parent\n", "no rows", None),

@@ -117,7 +117,9 @@ def name_columns(header: Row | None, given: Mapping[str, str]) -> Columns:
         for i, cell in enumerate(cells)
         if i not in columns.roles.values() and (key := heading_key(cell))
     }
-    numbered = sorted((int(m[1] or m[2]), i) for i, key in free.items() if (m := _LEVEL.fullmatch(key)))
+    # Of two columns for one level, as in two languages, the first counts.
+    levels = {int(m[1] or m[2]): i for i, key in reversed(free.items()) if (m := _LEVEL.fullmatch(key))}
+    numbered = sorted(levels.items())
     ranks = [i for i, key in free.items() if _RANK.fullmatch(key)]
     if len({free[i].replace("sub", "") for i in ranks}) == 1:
         ranks.sort(key=lambda i: len(free[i]))
@@ -125,7 +127,7 @@ def name_columns(header: Row | None, given: Mapping[str, str]) -> Columns:
         ranks = []
     if numbered and numbered[0][0] <= 1 and not free[numbered[0][1]].startswith("sub"):
         ranks = []
-    if len(ranks) + len(numbered) > 1 or (numbered and free[numbered[0][1]].startswith(("level", "tier"))):
+    if len(ranks) + len(numbered) > 1:
         columns.levels = ranks + [i for _, i in numbered]
         free = {i: key for i, key in free.items() if i not in columns.levels}
     for role, patterns in _PATTERNS.items():

@@ -50,7 +50,7 @@ def find_delimiter(source: Source, given: str | None, header_score: Callable[[li
     if any("\t" in row.raw.rstrip() for row in samples[""]):
         return "\t"
     paths = 2 * sum(">" in line for line in lines) >= len(lines)
-    return next((mark for mark in samples if mark and _is_even(samples[mark], 1 if paths else 0.7)), "")
+    return next((mark for mark in samples if mark and _is_even(samples[mark], 1 if paths else 0.6)), "")
 
 
 def _sample(source: Source, delimiter: str) -> list[Row]:

@@ -38,6 +38,10 @@ def changed(row: Row, cells: dict[int, str], *, copy: bool = False) -> Row | Dra
     return Draft(different, row, copy) if different or copy else row
 
 
+def filled_columns(rows: list[Row]) -> list[int]:
+    return sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
+
+
 def original(row: Row | Draft) -> Row | None:
     """The row that this one stands for, if it is not new."""
     return row if isinstance(row, Row) else None if row.copy else row.base

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from taxocomp import limits
 from taxocomp.errors import InputError, Notice
 from taxocomp.formats.adapter import ReadOptions
 from taxocomp.formats.table.columns import (
@@ -17,7 +18,7 @@ from taxocomp.formats.table.columns import (
     listed,
     name_columns,
 )
-from taxocomp.formats.table.grid import Row, Rows, changed, original
+from taxocomp.formats.table.grid import Row, Rows, changed, filled_columns, original
 from taxocomp.formats.table.spellings import number_key, spelling_key
 
 _UNIT = re.compile(r"[-:\s]*|\[.*\]|\(.*\)")
@@ -74,7 +75,34 @@ def find_layout(rows: list[Row], options: ReadOptions, path: str) -> Table:
     take_body(table)
     if not table.body:
         raise InputError("the table has a header and no rows", remedy="Export it again.", path=path)
+    if table.columns.has_parents and "label" not in table.columns.roles:
+        _seek_labels(table)
     return table
+
+
+def _seek_labels(table: Table) -> None:
+    """IDs that are words serve as names. Beside codes, the names must be in some other column."""
+    columns, sample = table.columns, table.body[:200]
+    codes = sum(any(map(str.isdigit, row[columns.get("id")])) for row in sample)
+    if 2 * codes <= len(sample) or columns.levels or "path" in columns.roles:
+        return
+    taken = {column for role, column in columns.roles.items() if role != "definition"}
+    worded = [
+        column
+        for column in filled_columns(sample)
+        if column not in taken and 2 * sum(any(map(str.isalpha, row[column])) for row in sample) > len(sample)
+    ]
+    worded = [column for column in worded if column != columns.get("definition")] or worded
+    header = columns.header or sample[0]
+    if len(worded) > 1:
+        raise _no_hierarchy(table)
+    if worded:
+        columns.roles = {role: c for role, c in columns.roles.items() if c != worded[0]} | {
+            "label": worded[0]
+        }
+        table.warn(f'the names are read from "{header[worded[0]]}"; --label-column names another', header)
+    else:
+        table.warn("the table has no column of names, so its IDs stand in for them", header)
 
 
 def take_body(table: Table) -> None:
@@ -99,8 +127,9 @@ def _infer(table: Table, given: Mapping[str, str]) -> None:
     rows = table.body
     partial = find_header(rows[:5], given, lambda columns: columns.score > 1)
     columns = table.columns = partial or name_columns(None, given)
-    width = max(len(row.cells) for row in rows)
-    used = [column for column in range(width) if any(row[column] for row in rows)]
+    used = filled_columns(rows)
+    if len(used) > limits.MAX_NESTING:
+        raise _no_hierarchy(table)
     paths = [c for c in used if 3 * sum(" > " in row[c] for row in rows) >= len(rows)]
     if len(used) == 1 and 2 * sum(">" in row[used[0]].strip("<>") for row in rows) >= len(rows) > 1:
         paths = used

@@ -113,7 +113,7 @@ class OutlinePatch:
             block = [_Entry((*above, child), own=bool(self.inner_rows or has_cells), moved=True)]
         else:
             places = self._places(child)
-            leaving = [ids for ids in places if self._is_lost(ids)]
+            leaving = [ids for ids in places if (child, (_TOP, *ids)[-2]) in self.lost]
             nearest = [ids for ids in leaving if above[: len(ids) - 1] == ids[:-1]]
             source = (nearest or leaving or places)[0]
             block = [entry for entry in self.entries if entry.ids[: len(source)] == source]

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from functools import cached_property
 
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, Notice
 from taxocomp.formats.cells import split_list
 from taxocomp.formats.identifiers import OWL_THING
 from taxocomp.formats.table.grid import Row
 from taxocomp.formats.table.layout import Table
 from taxocomp.formats.table.spellings import restored_ids, same_text, spelling_key
 from taxocomp.formats.table.terms import TermCollector
+from taxocomp.formats.table.trails import trails_of
 
 _NO_PARENT = frozenset({"0", "-1", "-", "root", "top", "none", "null", "\\n", "na", "n/a", "nan"})
+_PUNCTUATION = " .,;:!?"
 
 
 class ParentTable:
@@ -23,7 +25,8 @@ class ParentTable:
         self.table = table
         columns = table.columns
         self.column = columns.roles["parent"]
-        self.has_ids = "id" in columns.roles and "label" in columns.roles
+        self.labels = _labels_of(table)
+        self.has_ids = "id" in columns.roles and ("label" in columns.roles or any(self.labels))
         self.key_column = columns.roles.get("id", columns.get("label"))
         self.collector = TermCollector(table)
         self.terms = self.collector.terms
@@ -35,22 +38,24 @@ class ParentTable:
         self._declare()
         for row in table.body:
             self._link(row)
+        if not self.has_ids:
+            self._report_near_misses()
         self.taxonomy = self.collector.taxonomy({})
 
     def _declare(self) -> None:
-        table, label = self.table, self.table.columns.get("label")
+        table = self.table
         restored = restored_ids(row[self.key_column] for row in table.body) if self.has_ids else {}
         spellings: dict[str, str] = {}
-        for row in table.body:
+        for row, label in zip(table.body, self.labels, strict=True):
             key = row[self.key_column]
             if not self.has_ids:
                 key = spellings.setdefault(same_text(key), key)
-            elif not key and row[label]:
-                table.warn(f'"{row[label]}" has no ID, so its name stands in for one', row)
-            key = restored.get(key, key) or row[label]
+            elif not key and label:
+                table.warn(f'"{label}" has no ID, so its name stands in for one', row)
+            key = restored.get(key, key) or label
             if key and key not in OWL_THING:
                 self.keys[row] = key
-                self.collector.declare(key, row[label], row)
+                self.collector.declare(key, label, row)
             elif not key and (self.has_ids or not row[self.column]):
                 table.warn("the row names no term, and is left out", row)
 
@@ -67,12 +72,20 @@ class ParentTable:
                     named = "label" in self.table.columns.roles
                     self.collector.mention(parent, label or (parent if named else ""), row.line)
             elif self.has_ids:
-                self.by_label += -1 if written == parent or not self._is_label(written, parent) else 1
+                self.by_label += (
+                    -1 if written == parent or spelling_key(written) == spelling_key(parent) else 1
+                )
             if key is not None:
                 self.collector.link(key, parent, row.line)
 
-    def _is_label(self, written: str, key: str) -> bool:
-        return spelling_key(written) != spelling_key(key)
+    def _report_near_misses(self) -> None:
+        """In pairs, a mistyped parent would become a root without anyone noticing."""
+        roots = {key.strip(_PUNCTUATION).casefold(): key for key in self._undeclared.values()}
+        for key in self.terms if roots else ():
+            root = roots.get(key.strip(_PUNCTUATION).casefold(), key)
+            if root != key and root in self.terms:
+                message = f'"{root}" and "{key}" are read as two terms; if they are one, spell them alike'
+                self.table.warnings.append(Notice(message, self.table.path, self.terms[root].line))
 
     def parents_in(self, row: Row) -> tuple[str, list[tuple[str, str]]]:
         """The separator of a row's parents, and each as written and as an ID."""
@@ -148,3 +161,11 @@ class ParentTable:
                 index.setdefault(("text", same_text(label)), []).append(key)
                 index.setdefault(("loose", spelling_key(label)), []).append(key)
         return index
+
+
+def _labels_of(table: Table) -> list[str]:
+    """Each row's name: from its column or, if no row has one there, from the end of its path."""
+    column = table.columns.get("label")
+    labels = [row[column] for row in table.body]
+    trails = [] if any(labels) or "id" not in table.columns.roles else trails_of(table)
+    return [names[-1] if names else "" for names in trails[0].names] if trails else labels

@@ -41,14 +41,19 @@ class Levels:
         self.names = []
         above: list[str] = []
         indented = 0
+        gap = None
         for row in table.body:
             cells = [row[column] for column in self.columns]
             if not cells[0] and any(cells):
                 lean = self.leans_on(row)
                 cells[:lean] = above[:lean]
                 indented += 1
+            elif not gap and "" in cells and any(cells[cells.index("") :]):
+                gap = row
             above = cells if any(cells) else above
             self.names.append(tuple(filter(None, cells)))
+        if gap and not table.columns.has_parents:
+            table.warn("the row skips a level; the names on both sides are read as parent and child", gap)
         self.indented = 4 * indented >= len(table.body)
         # Some tools fill the unused levels with the last name.
         self.padded = all(len(names) == len(self.columns) > 1 for names in self.names) and (
@@ -82,6 +87,8 @@ class Paths:
         self.column = table.columns.roles["path"]
         cells = [row[self.column] for row in table.body]
         counts = {mark: _separating(mark, cells[:2000]) for mark in _SEPARATORS}
+        # Names hold `/` and `|` far more often than they hold ` > `.
+        counts[" > "] = 2 * sum(" > " in cell for cell in cells[:2000])
         most = max(counts.values())
         self.separator = next((mark for mark, n in counts.items() if n and 2 * n > most), " > ")
         self.known = {name for cell in cells for name in self._split(cell, set())}
