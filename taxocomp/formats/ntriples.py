@@ -6,7 +6,7 @@ import re
 
 from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
 
-_NODE = r"""(?:<[^\s<>"]++>|_:[\w-]++(?:\.[\w-]++)*+)"""
+_NODE = r"""(?:<[A-Za-z][\w+.-]*+:[^\r\n<>"]*+>|_:[\w-]++(?:\.[\w-]++)*+)"""
 _LITERAL = r""""(?:[^"\\\r\n]++|\\.)*+"(?:@[\w-]++|\^\^<[^\s<>]++>)?"""
 _TRIPLES = re.compile(
     rf"(?:(?:\s++|#[^\r\n]*+)*+{_NODE}[ \t]*+{_NODE}[ \t]*+(?:{_NODE}|{_LITERAL})[ \t]*+\.){{1,200}}+"

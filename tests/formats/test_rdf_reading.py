@@ -40,7 +40,8 @@ def test_named_superclasses_and_genera_are_parents(read):
     taxonomy = read("""
         :A a owl:Class ; rdfs:subClassOf owl:Thing .
         :B rdfs:subClassOf :A, [ a owl:Restriction ; owl:onProperty :p ; owl:someValuesFrom :C ] .
-        :C owl:equivalentClass [ owl:intersectionOf ( :A [ owl:intersectionOf ( :B [ owl:onProperty :p ] ) ] ) ] .
+        :C owl:equivalentClass
+           [ owl:intersectionOf ( :A [ owl:intersectionOf ( :B [ owl:onProperty :p ] ) ] ) ] .
         :D a owl:Class ; owl:equivalentClass :A, [ owl:unionOf ( :B :C ) ] .
         :E owl:intersectionOf ( :D [ owl:complementOf :B ] ) .
         :p a owl:ObjectProperty ; rdfs:label "part of" .
@@ -117,11 +118,19 @@ def test_obsolete_terms(read):
 
 def test_classes_that_are_only_mentioned(read):
     taxonomy = read("""
-        obo:X_0001 a owl:Class ; rdfs:label "x" ; rdfs:subClassOf obo:BFO_0002 ; oio:hasAlternativeId "X:0009" .
+        obo:X_0001 a owl:Class ; rdfs:label "x" ; rdfs:subClassOf obo:BFO_0002 ;
+           oio:hasAlternativeId "X:0009" .
         obo:BFO_0002 a owl:Class . obo:GO_0003 a owl:Class .""")
     assert {key: term.external for key, term in taxonomy.terms.items()} == {"X:0001": False, "BFO:0002": True}
     assert "GO:0003" in taxonomy.reserved
     assert taxonomy.resolve("X:0009") is taxonomy.resolve(NAMESPACES["obo"] + "X_0001")
+
+
+def test_a_file_of_bare_declarations_can_be_added_to():
+    document = opened(in_turtle("obo:X_0001 a owl:Class .\nobo:X_0002 a owl:Class .\n"))
+    assert [term.external for term in document.taxonomy.terms.values()] == [True, True]
+    patched = document.patch(Edit((Term("X:0003", "new", parents=("X:0001",)),)))
+    assert patched.taxonomy.parents("X:0003") == ["X:0001"]
 
 
 def test_a_term_with_no_label_is_named_by_its_iri(read):
@@ -146,7 +155,9 @@ def test_an_imported_parent_gets_its_label_and_no_narrower(tmp_path):
     (tmp_path / "main.ttl").write_text(in_turtle(body))
     document = load(tmp_path / "main.ttl")
     patched = document.patch(Edit((Term(EX + "C", "c", parents=(EX + "Up",)),)))
-    assert patched.new_text == in_turtle(body + ':C a skos:Concept ; skos:broader :Up ; skos:prefLabel "c" .\n')
+    assert patched.new_text == in_turtle(
+        body + ':C a skos:Concept ; skos:broader :Up ; skos:prefLabel "c" .\n'
+    )
     assert patched.taxonomy.terms[EX + "Up"] == Term(EX + "Up", "Upper", external=True)
 
 
@@ -156,5 +167,9 @@ def test_physh_is_the_same_in_three_syntaxes(data):
         return {(t.id, t.label, frozenset(t.parents), frozenset(t.synonyms), t.obsolete) for t in terms}
 
     turtle = essence("physh.ttl")
-    assert (len(turtle), sum(len(term[2]) for term in turtle), sum(term[4] for term in turtle)) == (3847, 3629, 8)
+    assert (len(turtle), sum(len(term[2]) for term in turtle), sum(term[4] for term in turtle)) == (
+        3847,
+        3629,
+        8,
+    )
     assert essence("physh.rdf.gz") == turtle == essence("physh.json.gz")

@@ -100,7 +100,12 @@ def test_corners_of_rdfxml():
     </skos:Concept>"""
     taxonomy = opened("\n\n" + in_xml(body)).taxonomy
     pot, kettle = taxonomy.terms.values()
-    assert (pot.id, pot.label, pot.definition, pot.synonyms) == (EX + "sub/A", "<pot> é", "A deep pan.", ("crock",))
+    assert (pot.id, pot.label, pot.definition, pot.synonyms) == (
+        EX + "sub/A",
+        "<pot> é",
+        "A deep pan.",
+        ("crock",),
+    )
     assert (pot.line, kettle.id, kettle.label) == (6, EX + "B", "Kessel")
     assert list(taxonomy.pinned) == [Edge(kettle.id, pot.id)]
 
@@ -115,7 +120,11 @@ def test_corners_of_rdfxml():
         (in_xml("<owl:Class/>")[:-8], 3, "ends too early"),
         (in_xml("<owl:Class>" * 300), 3, "nested deeper"),
         (in_xml("&e;", doctype='<!DOCTYPE r [<!ENTITY e "<owl:Class/>">]>'), 2, "holds markup"),
-        (in_xml("<owl:Class>&e;</owl:Class>", doctype='<!DOCTYPE r SYSTEM "beside.dtd">'), 3, "outside the file"),
+        (
+            in_xml("<owl:Class>&e;</owl:Class>", doctype='<!DOCTYPE r SYSTEM "beside.dtd">'),
+            3,
+            "outside the file",
+        ),
     ],
 )
 def test_malformed_xml(text, line, words):
@@ -137,7 +146,13 @@ def test_jsonld_with_a_context_has_lines_and_is_read_only():
 
 
 @pytest.mark.parametrize(
-    "context", ["beside.jsonld", [{}, "beside.jsonld"], {"@import": "beside.jsonld"}, {"p": {"@context": "beside.jsonld"}}]
+    "context",
+    [
+        "beside.jsonld",
+        [{}, "beside.jsonld"],
+        {"@import": "beside.jsonld"},
+        {"p": {"@context": "beside.jsonld"}},
+    ],
 )
 def test_a_context_in_another_file_is_refused(context):
     error = refusal(json.dumps({"@id": EX, "@context": context}, indent=1))

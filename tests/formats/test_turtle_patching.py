@@ -249,6 +249,14 @@ CASES = {
         +<http://ex.org/Z(2)> a owl:Class ; rdfs:subClassOf <http://ex.org/A> ; rdfs:label "Mid" .
         """,
     ),
+    "no space where Turtle needs none": (
+        LEAF,
+        """
+        -:A a owl:Class;rdfs:label"Top".<http://ex.org/B>a owl:Class;rdfs:subClassOf :A.
+        +:A a owl:Class;rdfs:label"Top".<http://ex.org/B>a owl:Class;rdfs:subClassOf :A. \
+:M a owl:Class;rdfs:subClassOf :A;rdfs:label "Mid".
+        """,
+    ),
     "relative IRIs": (
         LEAF,
         """

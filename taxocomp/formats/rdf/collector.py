@@ -104,8 +104,9 @@ class Collector:
         ids = {iri: id_of(iri) for iri in self.members}
         elsewhere = self._described_elsewhere()
         needed = {parent for node in self.members.values() for parent in node.parents}
+        has_own_terms = len(elsewhere) < len(self.members)
         for iri, node in self.members.items():
-            if iri in elsewhere and iri not in needed and not node.parents:
+            if has_own_terms and iri in elsewhere and iri not in needed and not node.parents:
                 continue
             term = self._term(iri, node, ids)
             term.external = iri in elsewhere
@@ -252,15 +253,18 @@ class Collector:
         }
         if not unlabelled:
             return set()
-        has_labels = 2 * sum(bool(n.values or n.parents) for n in unlabelled.values()) < len(
-            self.members
-        ) and (len(unlabelled) < len(self.members))
-        homes = {v.split_iri(iri)[0] for iri, node in self.members.items() if node.values or node.parents}
+        described = [iri for iri, node in self.members.items() if node.values or node.parents]
+        has_labels = 2 * sum(iri in unlabelled for iri in described) < len(described)
+        homes = {v.split_iri(iri)[0] for iri in described}
         elsewhere = set()
         for iri, node in unlabelled.items():
-            bare = not node.values and not node.parents
-            foreign = bool(homes) and v.split_iri(iri)[0] not in homes
-            if (bare and (foreign or not node.types)) or (has_labels and _OPAQUE.search(iri)):
+            is_opaque = _OPAQUE.search(iri) is not None
+            is_foreign = bool(homes) and v.split_iri(iri)[0] not in homes
+            if node.values or node.parents:
+                is_elsewhere = is_opaque and has_labels
+            else:
+                is_elsewhere = is_opaque or is_foreign or not node.types
+            if is_elsewhere:
                 elsewhere.add(iri)
         return elsewhere
 

@@ -104,7 +104,6 @@ OBSOLETE_CLASSES = (OWL + "DeprecatedClass", OBO_IN_OWL + "ObsoleteClass")
 
 _BUILT_IN = (RDF, RDFS, OWL, XSD, SKOS, SKOSXL, OBO_IN_OWL)
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-_BREAK = re.compile(r"[ \t]*(?:[\r\n\x0b\x0c\x85\u2028\u2029][ \t]*)+")
 
 
 class Literal(NamedTuple):
@@ -171,4 +170,4 @@ def resolve(reference: str, base: str) -> str:
 
 def one_line(text: str) -> str:
     """A literal as a term holds it: line breaks as spaces, and no space at either end."""
-    return (text if text.isprintable() else _BREAK.sub(" ", text)).strip()
+    return " ".join(line.strip() for line in text.strip().splitlines())

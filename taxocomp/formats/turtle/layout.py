@@ -36,7 +36,7 @@ class Layout:
         blocks = [block for block in blocks if block.entries]
         verbs = [(block, _groups(block)) for block in blocks]
         self.head: str = commonest(
-            (self._between(b.subject_end, b.entries[0].verb_start) for b in _richest(blocks)), " "
+            (self._between(b.subject_end, b.entries[0].verb_start) or " " for b in _richest(blocks)), " "
         )
         self.tail: str = commonest((self._between(b.entries[-1].end, b.end) for b in _richest(blocks)), " .")
         semicolons = [
@@ -66,7 +66,7 @@ class Layout:
             self.comma = Gap(self.semicolon.text.replace(";", ","), aligned=True)
 
         spaces = [[self._between(g[0].verb_end, g[0].start) for g in groups] for _, groups in verbs]
-        self.space: str = commonest((min(row, key=len) for row in spaces), " ")
+        self.space: str = commonest((min(row, key=len) or " " for row in spaces), " ")
         self.pads_verbs: bool = commonest(
             (_is_padded(groups) for _, groups in verbs if len(groups) > 1), False
         )

@@ -118,6 +118,7 @@ class _Patcher:
         outline = Outline(self.text, items, blank_line=not self.is_flat)
         if self.is_flat:
             outline.separator = self.space_between_subjects()
+        outline.separator = outline.separator or " "
         holders = self.changes.holders()
 
         def describe(subject: str) -> list[str]:
@@ -133,7 +134,7 @@ class _Patcher:
             [(a, b) for a, b in zip(self.blocks, self.blocks[1:], strict=False) if a.subject != b.subject]
         )
         gaps = (self.text[after_remark(self.text, one.end) : other.start] for one, other in pairs)
-        return commonest((gap for gap in gaps if not gap.strip()), self.line_break(self.blocks[-1]))
+        return commonest((gap for gap in gaps if gap.isspace()), self.line_break(self.blocks[-1]))
 
     def edit(self, subject: str, added: list[Pair], removed: list[Pair]) -> None:
         blocks = self.about[subject]
