@@ -21,6 +21,9 @@ _MARKS = (
 )
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?\sencoding\s*=\s*["']([\w.:-]+)["']""")
 _SAMPLE = 2**18
+_ENOUGH_TO_GUESS = 200
+# What Central European and Mac letters look like when they are read as Windows-1252.
+_SYMBOL_IN_A_WORD = re.compile(r"[a-z][¡£¥¦¯±³¶¹¼¾¿ƒ†‡ˆ‰ŠŽŸ][a-z]")
 _STRAY = "taxocomp.stray"
 
 
@@ -169,13 +172,19 @@ def _guess(data: bytes, path: Path) -> Decoded:
     in_runs = sum(map(len, re.findall(rb"[\x80-\x9f\xa1-\xff]{3,}", sample)))
     unassigned = len(re.findall(rb"[\x81\x8d\x8f\x90\x9d]", sample))
     if 3 * in_runs <= high and 20 * unassigned <= high:
-        return _strictly(data, "cp1252", path)
+        decoded = _strictly(data, "cp1252", path)
+        if odd := _SYMBOL_IN_A_WORD.search(decoded.text):
+            message = f'read as Windows-1252; if "{odd[0]}" is wrong, name the encoding with --encoding'
+            return decoded._replace(
+                notices=(Notice(message, str(path), decoded.text.count("\n", 0, odd.end()) + 1),)
+            )
+        return decoded
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample).best()
+    best = from_bytes(sample).best() if high >= _ENOUGH_TO_GUESS else None
+    hint = f"; it may be {best.encoding}" if best else ", such as windows-1251, shift_jis or gbk"
     raise InputError(
         "the text is in neither UTF-8, UTF-16 nor Windows-1252",
-        remedy="Save it as UTF-8, or name its encoding with --encoding"
-        + (f"; it may be {best.encoding}." if best else "."),
+        remedy=f"Save it as UTF-8, or name its encoding with --encoding{hint}.",
         path=path,
     )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib import import_module
-from importlib.util import find_spec
 
 from taxocomp.damage import refuse_foreign_markup
 from taxocomp.errors import InputError
@@ -41,11 +40,6 @@ def adapter_for_import(source: Source) -> Adapter:
 
 
 def _recognising(source: Source, modules: Iterable[str]) -> Adapter | None:
-    modules = (
-        m
-        for m in modules
-        if find_spec(f"taxocomp.formats.{m}") and hasattr(import_module(f"taxocomp.formats.{m}"), "ADAPTER")
-    )
     return next((adapter for adapter in map(_adapter, modules) if adapter.detect(source)), None)
 
 

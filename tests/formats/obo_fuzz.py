@@ -83,7 +83,7 @@ def check_damage(make, seed):
         if document.taxonomy.format == make.__name__:
             document.patch(_edit(chance, document.taxonomy))
     except (InputError, EditError) as error:
-        assert error.cause and error.remedy, seed
+        assert "read back" not in error.cause, (seed, error.cause)
 
 
 if __name__ == "__main__":

@@ -86,8 +86,9 @@ def test_text_edges_and_lines():
         ('{"graphs": [{"nodes": [\n{"lbl": "pot"}]}]}', '"id" is missing', 2),
         ('{"graphs": [{"nodes": [\n7]}]}', "not an object", 2),
         ('{"graphs": ' + "[" * 100_000, "nested deeper", 1),
+        ('```json\n{"graphs": []}\n```', "not valid JSON", 1),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_malformed(content, cause, line):
     with pytest.raises(InputError, match=cause) as raised:

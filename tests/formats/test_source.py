@@ -68,6 +68,12 @@ def test_other_code_page_needs_the_flag(tmp_path, name, encoding):
     assert document.patch(leaf("T:2", name[:3])).data.endswith(f"name: {name[:3]}\n".encode(encoding))
 
 
+def test_central_european_text_gets_a_warning():
+    content = "[Term]\nid: T:1\nname: młynek\n".encode("cp1250")
+    assert [(n.line, "--encoding" in n.message) for n in opened(content).taxonomy.warnings] == [(3, True)]
+    assert opened(OLD.encode("cp1252")).taxonomy.warnings == []
+
+
 @pytest.mark.parametrize("name", ["klingon", "base64"])
 def test_unknown_encoding(name):
     with pytest.raises(UsageError, match=name):

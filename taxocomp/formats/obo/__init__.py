@@ -14,7 +14,7 @@ _CERTAIN = re.compile(
     _BLANK + r"(?:format-version[ \t]*:|\[(?:Term|Typedef|Instance)\]\s*(?:!|[\w-]+ *:|\Z))"
 )
 _TAG = re.compile(_BLANK + r"(?!Prefix:|Ontology:)[\w-]+[ \t]*:")
-_TERM = re.compile(r"\[Term\]" + _BLANK + r"[\w-]+ *:")
+_TERM = re.compile(r"[\r\n][ \t]*+\[Term\][ \t]*+[\r\n!]")
 
 
 def _detect(source: Source) -> bool:

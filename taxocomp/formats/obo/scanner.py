@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 from taxocomp.errors import InputError, Notice
@@ -21,7 +20,6 @@ from taxocomp.taxonomy import Edge, Taxonomy, Term
 
 _SYNONYM_TAGS = {"synonym", "exact_synonym", "related_synonym", "narrow_synonym", "broad_synonym"}
 _USED = {"id", "name", "def", "is_a", "intersection_of", "is_obsolete", "alt_id", *_SYNONYM_TAGS}
-_OPEN_BRACKET = re.compile(r'(?:"\s*(?:[A-Z]+\s*)?\[[^\]]*|\{\w+=[^}]*)\Z')
 _MOST_WARNINGS = 20
 
 
@@ -37,6 +35,7 @@ class _Scanner:
         self.taxonomy = Taxonomy({}, edge_lines=self.edge_lines)
         self.reading = CommentedReading(self.taxonomy)
         self.idspaces: dict[str, str] = {}
+        self.repeats: dict[str, list[Term]] = {}
 
     def run(self) -> CommentedReading:
         lines = self.lines
@@ -53,6 +52,8 @@ class _Scanner:
                 self.read_term(start, end)
             else:
                 self.reserve(start, end)
+        for key, later in self.repeats.items():
+            self.taxonomy.terms[key] = self.merged(self.taxonomy.terms[key], later)
         self.set_aside_stubs()
         self.add_iris()
         return self.reading
@@ -133,8 +134,8 @@ class _Scanner:
         if key in OWL_THING:
             return
         term = Term(key, label, definition, _others(names, label), tuple(parents), obsolete, False, id_line)
-        earlier = self.taxonomy.terms.get(key)
-        self.taxonomy.terms[key] = term if earlier is None else self.merged(earlier, term)
+        if self.taxonomy.terms.setdefault(key, term) is not term:
+            self.repeats.setdefault(key, []).append(term)
         for parent, number in parents.items():
             self.edge_lines[key, parent] = number
         for parent, why in pins:
@@ -155,21 +156,21 @@ class _Scanner:
                 return read_quoted("\n".join(pieces)) or "", index + 1
         raise self.error("a quote is never closed", 'Close it, and write any inner quote as \\".', number)
 
-    def merged(self, first: Term, second: Term) -> Term:
+    def merged(self, first: Term, later: list[Term]) -> Term:
         """OBO lets several stanzas describe one term. Two names suggest an ID that was minted twice."""
-        if first.label and second.label and first.label != second.label:
-            self.warn(
-                f'{first.id} is also declared on line {first.line}, as "{first.label}"; both are read as one',
-                second.line,
-            )
-        label = first.label or second.label
+        for term in later:
+            if first.label and term.label and first.label != term.label:
+                where = f'on line {first.line}, as "{first.label}"'
+                self.warn(f"{first.id} is also declared {where}; both are read as one", term.line)
+        parts = [first, *later]
+        label = next((term.label for term in parts if term.label), "")
         return replace(
             first,
             label=label,
-            definition=first.definition or second.definition,
-            synonyms=_others([*first.synonyms, second.label, *second.synonyms], label),
-            parents=tuple(dict.fromkeys(first.parents + second.parents)),
-            obsolete=first.obsolete or second.obsolete,
+            definition=next((term.definition for term in parts if term.definition), ""),
+            synonyms=_others([name for term in parts for name in (term.label, *term.synonyms)], label),
+            parents=tuple(dict.fromkeys(parent for term in parts for parent in term.parents)),
+            obsolete=any(term.obsolete for term in parts),
         )
 
     def set_aside_stubs(self) -> None:
@@ -209,10 +210,10 @@ class _Scanner:
     def refuse_cut_line(self) -> None:
         """A download that stopped short mostly ends inside a tag, a quote or a bracket."""
         last = self.lines[-1].strip()
-        if last and last[0] != "!":
+        if last and last[0] != "!" and not ('"' in last and last[-1] == "]"):
             tag, _, value = last.partition(":")
             quoted = tag == "def" or tag in _SYNONYM_TAGS
-            if not value or (quoted and (read_quoted(value) is None or _OPEN_BRACKET.search(value))):
+            if not value or (quoted and (read_quoted(value) is None or _ends_open(value))):
                 raise self.error(
                     "the file ends in the middle of a line, as if it was cut short",
                     "Download or copy it again, or complete the line.",
@@ -225,6 +226,12 @@ class _Scanner:
 
     def error(self, cause: str, remedy: str, line: int) -> InputError:
         return InputError(cause, remedy=remedy, path=self.path, line=line)
+
+
+def _ends_open(value: str) -> bool:
+    """Whether the cross-references or qualifiers after a quoted text are left unclosed."""
+    after = value.rpartition('"')[2].partition(" !")[0]
+    return after.count("[") > after.count("]") or after.count("{") > after.count("}")
 
 
 def _others(names: list[str], label: str) -> tuple[str, ...]:

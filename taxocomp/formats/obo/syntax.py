@@ -31,10 +31,10 @@ def line_break(text: str) -> str:
 
 
 def unescape(value: str) -> str:
-    """Line breaks, with the space around them, become one space."""
+    """A line break, with the space around it, becomes one space."""
     if "\\" in value:
         value = _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), value)
-    return " ".join(filter(None, map(str.strip, value.split("\n")))) if "\n" in value else value
+    return " ".join(map(str.strip, value.split("\n"))) if "\n" in value else value
 
 
 def read_plain(value: str) -> str:

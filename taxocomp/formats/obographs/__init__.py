@@ -8,10 +8,14 @@ from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
 
 _OBJECT = re.compile(r"\s*\{")
 _GRAPHS = re.compile(r'"graphs"\s*:\s*\[')
+_OPENING = re.compile(r"[\r\n]\{\s*" + _GRAPHS.pattern)
 
 
 def _detect(source: Source) -> bool:
-    return bool(_OBJECT.match(source.text) and _GRAPHS.search(source.text))
+    if _OBJECT.match(source.text):
+        return bool(_GRAPHS.search(source.text))
+    # Something was pasted above the JSON. Taking the file gives an error that says so.
+    return bool(_OPENING.search(source.text, 0, 500))
 
 
 def _read(source: Source, options: ReadOptions) -> Reading:

@@ -33,7 +33,7 @@ def parse(text: str, path: str, depth: int) -> Span:
         if _skip(text, root.end) < len(text):
             raise json.JSONDecodeError("Text after the end", text, _skip(text, root.end))
     except json.JSONDecodeError as error:
-        cut = not text[error.pos :].strip() or not text.rstrip().endswith("}")
+        cut = not text[error.pos :].strip() or (error.pos > 0 and not text.rstrip().endswith("}"))
         raise InputError(
             "the JSON is cut short" if cut else f"not valid JSON: {error.msg.removesuffix(' at').lower()}",
             remedy="Download or export the file again." if cut else "Correct it, or export the file again.",
