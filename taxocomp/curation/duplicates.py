@@ -22,7 +22,7 @@ from taxocomp.curation.likeness import (
 )
 from taxocomp.curation.lookalikes import Index, Profile, Scan
 from taxocomp.curation.results import Duplicate
-from taxocomp.curation.spelling import words
+from taxocomp.curation.spelling import SHORTEST_TYPO, words
 from taxocomp.taxonomy import Request, Taxonomy, Term
 
 MOST_DUPLICATES = 5
@@ -109,7 +109,7 @@ class DuplicateFinder:
             for other in self._at(named & partners):
                 for match in () if other.term.obsolete else _name_matches(profile, other):
                     if self._telling(match, term, other.term):
-                        yield _weighed(match.explained(), term, other.term), term, other.term
+                        yield self._weighed(match.explained(), term, other.term), term, other.term
             for found, alike in _defined_alike(profile, self._at(defined)):
                 if self._profile(alike) in self._at(partners) and self._copied(profile, self._profile(alike)):
                     yield found, term, alike
@@ -135,9 +135,8 @@ class DuplicateFinder:
         if typo := slip(match.ours, match.theirs):
             # Among curated names, one letter in place of another is a contrast: photonics, phononics.
             replaced = len(typo[0]) == len(typo[1]) and sorted(typo[0]) != sorted(typo[1])
-            return (
-                not replaced and min(self._vocabulary[word] for word in typo) < 2 and _may_agree(term, other)
-            )
+            rare = min(self._vocabulary[word] for word in typo) < 2
+            return rare and not replaced and len(term.label) > SHORTEST_TYPO and _may_agree(term, other)
         if match.kind is Variant.SAME:
             # "Other" and "Accessories" recur under many parents, and mean something else under each.
             namesakes = [
@@ -149,6 +148,14 @@ class DuplicateFinder:
         return not respaced or not all(
             len(w) <= 3 and w.upper() in term.label + other.label for w in respaced
         )
+
+    def _weighed(self, match: _Match, a: Term, b: Term) -> _Match:
+        """One name may have two senses, as "alignment" is an operation and a kind of data."""
+        both = a.definition and b.definition and a.definition != b.definition
+        apart = both and not self._taxonomy.ancestors(a.id) & self._taxonomy.ancestors(b.id)
+        if _may_agree(a, b) and not apart:
+            return match
+        return _Match(round(match.score * 0.65, 3), f"{match.reason}, though the definitions differ")
 
     def _copied(self, a: Profile, b: Profile) -> bool:
         """Whether a shared definition is more than what products, or siblings, have in common."""
@@ -225,13 +232,6 @@ def _defined_alike(profile: Profile, others: Sequence[Profile]) -> list[tuple[_M
     if profile.defining == alike[0].defining:
         return [(_Match(0.6, "it has the same definition"), alike[0].term)]
     return [(_Match(0.5, "its definition is nearly the same"), alike[0].term)]
-
-
-def _weighed(match: _Match, a: Term, b: Term) -> _Match:
-    """Two terms of one name and different definitions may be homonyms."""
-    if _may_agree(a, b):
-        return match
-    return _Match(round(match.score * 0.65, 3), f"{match.reason}, though the definitions differ")
 
 
 def _may_agree(a: Term, b: Term) -> bool:

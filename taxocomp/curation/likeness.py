@@ -24,6 +24,8 @@ _DIRECTED = frozenset(
     {"after", "before", "by", "for", "from", "in", "into", "on", "over", "per", "than", "to", "versus"}
     | {"via", "vs", "with"}
 )
+_LINKS = _DIRECTED | {"and", "as", "at", "be", "can", "it", "of", "or", "used", "using"}
+_INFLECTION = re.compile(r"(?<=\w{3})(?:ing|ed|e|ion|ly)$")
 _NEGATIONS = frozenset({"anti", "except", "lack", "lacking", "never", "no", "non", "not", "only", "without"})
 _OPPOSITES = [
     {stem(word) for word in group.split()}
@@ -156,20 +158,26 @@ def nearly_same(a: Sequence[str], b: Sequence[str], named: set[str]) -> bool:
     short, long = sorted((a, b), key=len)
     if not short or len(long) - len(short) > min(MOST_ADDED_WORDS, len(short) // 8):
         return False
-    rest = iter(long)
-    return all(word in rest for word in short) and _idle(set(Counter(long) - Counter(short)), named)
+    return _within(short, long) and _idle(set(Counter(long) - Counter(short)), named)
 
 
 def reworded(a: Sequence[str], b: Sequence[str], named: set[str]) -> bool:
-    """Whether two definitions share most words and differ in more than a template's one slot."""
-    if len(set(a) & set(b)) < 0.5 * max(len(set(a)), len(set(b)), 1) or sorted(a) == sorted(b):
+    """Whether two definitions have nearly the same words, in another order or form.
+
+    Not if they hold the words that tell the names apart, which then only change places.
+    """
+    a, b = sorted((a, b), key=len)
+    if _within(a, b) or len({word[:ROOT] for word in b} & named) > 1:
         return False
-    slots = sum(
-        word not in other and (at == 0 or text[at - 1] in other)
-        for text, other in ((a, b), (b, a))
-        for at, word in enumerate(text)
-    )
-    return slots > 2 and _idle(set(a) ^ set(b), named)
+    roots = ({_INFLECTION.sub("", word) for word in text if word not in _LINKS} for text in (a, b))
+    short, long = sorted(roots, key=len)
+    most = len(short) >= max(FEWEST_DEFINING_WORDS, 0.8 * len(long))
+    return most and short <= long and _idle(long - short, named)
+
+
+def _within(short: Sequence[str], long: Sequence[str]) -> bool:
+    rest = iter(long)
+    return all(word in rest for word in short)
 
 
 def _idle(differing: set[str], named: set[str]) -> bool:

@@ -14,6 +14,7 @@ from rich.text import Text
 from taxocomp.curation.results import Finding, Option, Suggestion
 from taxocomp.reports import wording
 from taxocomp.reports.as_json import counts
+from taxocomp.reports.listing import Listing
 from taxocomp.reports.screen import printable
 from taxocomp.taxonomy import Taxonomy, Term
 
@@ -45,17 +46,21 @@ def findings(results: Sequence[Finding], taxonomy: Taxonomy, accepted: int) -> I
     """Findings by rule, each with its line."""
     for rule, group in wording.by_rule(results).items():
         yield Text.assemble(_text(rule, "bold underline"), (f" ({len(group):,})", "dim"))
-        table = _table(Column("Line", justify="right"), Column("Level"), _wide("Finding"))
-        for finding in group:
-            lines = [_term(finding.term, "bold")]
+        digits = max(4, *(len(str(finding.line or "")) for finding in group))
+        listing = Listing(digits + 11, (f"{'Line':>{digits}}  Level", "Finding"))
+        for number, finding in enumerate(group):
+            if number:
+                listing.add(Text())
+            level = (finding.level, _LEVEL_STYLES[finding.level])
+            listing.add(
+                _term(finding.term, "bold"), margin=Text.assemble(f"{finding.line or '':>{digits}}  ", level)
+            )
             if finding.parent:
-                lines.append(_labelled("under", _term(finding.parent)))
-            lines.append(_text(finding.message))
+                listing.add(_term(finding.parent), "under")
+            listing.add(_text(finding.message))
             if finding.suggested:
-                lines.append(_labelled(wording.SUGGESTED.get(rule, "see"), _terms(finding.suggested)))
-            level = Text(finding.level, _LEVEL_STYLES[finding.level])
-            table.add_row(str(finding.line or ""), level, Text("\n").join(lines))
-        yield table
+                listing.add(_terms(finding.suggested), wording.SUGGESTED.get(rule, "see"))
+        yield listing
         yield ""
     yield _text(f"{taxonomy.source or 'taxonomy'}: {wording.findings_summary(results, accepted)}", "bold")
 
@@ -65,10 +70,8 @@ def evaluation(result: Evaluation) -> Iterator[RenderableType]:
     yield _text(wording.evaluation_summary(result), "bold")
     yield ""
     header, *rows = wording.evaluation_rows(result)
-    table = _table(
-        Column(header[0]), *(Column(name, justify="right", overflow="fold") for name in header[1:])
-    )
-    table.expand, table.leading = False, 0
+    figures = (Column(name, justify="right", overflow="fold") for name in header[1:])
+    table = Table(header[0], *figures, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for row in rows:
         table.add_row(*row)
     yield table
@@ -77,15 +80,15 @@ def evaluation(result: Evaluation) -> Iterator[RenderableType]:
 def info(taxonomy: Taxonomy, candidates: int) -> Iterator[RenderableType]:
     """What the file holds, and what was odd about it."""
     yield _text(taxonomy.source, "bold")
-    grid = _grid()
-    grid.add_row("Format", _text(taxonomy.format))
+    listing = Listing(15)
+    listing.add(_text(taxonomy.format), margin=Text("  Format"))
     for name, number in counts(taxonomy, candidates).items():
         cell = Text(f"{number:,}")
         if name == "roots" and number:
             roots = [taxonomy.terms[key].label for key in taxonomy.roots()[:4]]
             cell.append(printable(f" ({', '.join(roots[:3])}{', ...' if roots[3:] else ''})"), "dim")
-        grid.add_row(name.capitalize(), cell)
-    yield Padding(grid, (0, 0, 0, 2))
+        listing.add(cell, margin=Text(f"  {name.capitalize()}"))
+    yield listing
     if taxonomy.warnings:
         yield Text(f"\n{wording.counted(len(taxonomy.warnings), 'warning')}", "bold yellow")
         for notice in taxonomy.warnings[:_MOST_WARNINGS]:
@@ -94,66 +97,42 @@ def info(taxonomy: Taxonomy, candidates: int) -> Iterator[RenderableType]:
             yield Text(f"  and {rest:,} more, which --format json lists", "dim")
 
 
-def _verdict(result: Suggestion) -> Table:
-    grid = _grid()
+def _verdict(result: Suggestion) -> Listing:
+    listing = Listing(12)
     for duplicate in result.duplicates:
         heading = Text("Exists", "bold red") if duplicate.exact else Text("Duplicate?", "bold yellow")
-        grid.add_row(heading, Text.assemble(_term(duplicate.term), ": ", _text(duplicate.reason)))
-    proposal = result.proposal
+        listing.add(Text.assemble(_term(duplicate.term), ": ", _text(duplicate.reason)), margin=heading)
+    proposal, heading = result.proposal, Text("Proposal", "bold")
     if wording.exists(result):
-        lines = [Text("none: the name is taken, so `add` leaves it out")]
+        listing.add(Text("none: the name is taken, so `add` leaves it out"), margin=heading)
     elif not proposal.fits:
-        lines = [Text(f"{wording.NO_PLACE}: nothing here is a likely parent", "yellow")]
+        listing.add(Text(f"{wording.NO_PLACE}: nothing here is a likely parent", "yellow"), margin=heading)
     else:
         place = Text.assemble("under ", _terms(proposal.parents, "bold"))
-        lines = [
-            Text.assemble(
-                place if proposal.parents else f"at {wording.TOP}",
-                ", confidence ",
-                _confidence(proposal.confidence),
-            )
-        ]
+        parts = (place if proposal.parents else f"at {wording.TOP}", ", confidence ")
+        listing.add(Text.assemble(*parts, _confidence(proposal.confidence)), margin=heading)
         if proposal.children:
-            lines.append(Text.assemble("above ", _terms(proposal.children, "bold")))
-    grid.add_row(Text("Proposal", "bold"), Text("\n").join(lines))
-    return grid
+            listing.add(Text.assemble("above ", _terms(proposal.children, "bold")))
+    return listing
 
 
-def _options(options: Sequence[Option]) -> Table:
-    table = _table(Column("#", justify="right"), Column("Conf.", justify="right"), _wide("Parent"))
-    table.leading = 0
+def _options(options: Sequence[Option]) -> Listing:
+    listing = Listing(12, ("  #  Conf.", "Parent"))
     for number, option in enumerate(options, 1):
-        lines = [_term(option.parent, "bold") if option.parent else Text(wording.TOP, "bold")]
+        parent = _term(option.parent, "bold") if option.parent else Text(wording.TOP, "bold")
+        listing.add(parent, margin=Text.assemble(f"{number:>3}  ", _confidence(option.confidence, 5)))
         if trail := wording.trail(option):
-            lines.append(_labelled("in", _text(trail, "dim")))
+            listing.add(_text(trail, "dim"), "in")
         if option.children:
-            lines.append(_labelled("adopts", _terms(option.children)))
+            listing.add(_terms(option.children), "adopts")
         if option.reasons:
-            lines.append(_labelled("why", _text("; ".join(option.reasons))))
-        table.add_row(str(number), _confidence(option.confidence), Text("\n").join(lines))
-    return table
+            listing.add(_text("; ".join(option.reasons)), "why")
+    return listing
 
 
-def _table(*columns: Column) -> Table:
-    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, expand=True, leading=1)
-
-
-def _grid() -> Table:
-    return Table.grid(Column(no_wrap=True, min_width=10), Column(overflow="fold"), padding=(0, 2))
-
-
-def _wide(header: str) -> Column:
-    # Folding, because an IRI that is cut short cannot be pasted into `add --parent`.
-    return Column(header, ratio=1, overflow="fold")
-
-
-def _confidence(probability: float) -> Text:
+def _confidence(probability: float, width: int = 0) -> Text:
     style = "bold green" if probability >= 0.8 else "yellow" if probability >= 0.3 else ""
-    return Text(wording.percent(probability), style)
-
-
-def _labelled(label: str, text: Text) -> Text:
-    return Text.assemble((f"{label}: ", "dim"), text)
+    return Text(wording.percent(probability).rjust(width), style)
 
 
 def _terms(terms: Sequence[Term], style: str = "") -> Text:

@@ -53,9 +53,9 @@ def test_table_gives_the_proposal_then_one_row_a_parent():
         "Proposal    under media player (ELEC:0000059), confidence 70%",
         "            above CD player (ELEC:0000060), DVD player (ELEC:0000061)",
         "",
-        "#   Conf.   Parent",
+        "  #  Conf.  Parent",
         "─" * 80,
-        "1     70%   media player (ELEC:0000059)",
+        "  1    70%  media player (ELEC:0000059)",
         "            in: electronic device",
         "            adopts: CD player (ELEC:0000060), DVD player (ELEC:0000061)",
     ]
