@@ -35,6 +35,8 @@ _OPPOSITES = [
         "high higher low lower upper",
         "maximum minimum",
         "left right",
+        "front back",
+        "up down",
         "first last",
         "start end",
         "input output",
