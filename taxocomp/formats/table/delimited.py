@@ -23,6 +23,7 @@ _SAMPLE = 200
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|[\r\n]|\Z)")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r|\n|\Z)', re.IGNORECASE)
 _REMARK = re.compile(r"#+(?: |$)|```[\w-]*\s*$")
+_GUARDED = re.compile(r"'[=+\-@]")
 _QUOTED = r' *"(?:[^"]++|"")*+" *'
 _QUOTED_CELL = re.compile(_QUOTED)
 
@@ -92,7 +93,7 @@ def parse(source: Source, delimiter: str) -> Iterator[Row]:
                     line=line,
                 )
             cells = [unguard(one_line(_unquoted(field))) for field in fields]
-        elif "'" in body or not body.replace(delimiter, "").isprintable():
+        elif ("'" in body and _GUARDED.search(body)) or not body.replace(delimiter, "").isprintable():
             cells = [unguard(one_line(field)) for field in _split(body, delimiter)]
         else:
             cells = list(map(str.strip, _split(body, delimiter)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from taxocomp.errors import EditError, Notice
@@ -52,7 +53,7 @@ def fit_outline(outline: Outline, edit: Edit, taxonomy: Taxonomy) -> Fit:
             remedy="Give each term one parent, or add an ID column to the table.",
             path=table.path,
         )
-    ids = {key: found.pop() for key, found in patch.read_back_ids().items()}
+    ids = {key: min(found) for key, found in patch.read_back_ids.items()}
     if len(set(ids.values())) < len(ids):
         raise EditError(
             "two terms would have one name, which in this table means one term",
@@ -145,6 +146,7 @@ class OutlinePatch:
     def _names(self, entry: _Entry) -> Names:
         return tuple(self.after.terms[key].label for key in entry.ids) if entry.moved else entry.spelt
 
+    @cached_property
     def read_back_ids(self) -> dict[str, set[str]]:
         """For each term that has no ID in the table, the IDs that its places will be read with."""
         column = self.outline.table.columns.get("id")
@@ -160,7 +162,7 @@ class OutlinePatch:
     def split_term(self) -> str | None:
         """The label of a term that would be read as several."""
         return next(
-            (self.after.terms[k].label for k, ids in self.read_back_ids().items() if len(ids) > 1), None
+            (self.after.terms[k].label for k, ids in self.read_back_ids.items() if len(ids) > 1), None
         )
 
     def rows(self) -> Rows:

@@ -114,10 +114,9 @@ class ParentTable:
     @cached_property
     def root_mark(self) -> str:
         """What the parent cell of a root holds. `NULL` or `0` is a mark only if no such cell is empty."""
-        cells = Counter(row[self.column] for row in self.table.body)
-        for cell, _ in cells.most_common():
-            if cell in OWL_THING:
-                return cell
+        cells = {row[self.column] for row in self.table.body}
+        if not cells.isdisjoint(OWL_THING):
+            return min(cells & OWL_THING)
         if self.has_ids and "" not in cells:
             for row in self.table.body:
                 if spelling_key(cell := row[self.column]) in _NO_PARENT and not self._find(cell, row):

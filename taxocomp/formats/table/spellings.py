@@ -19,6 +19,8 @@ def same_text(name: str) -> str:
 
 def number_key(cell: str) -> str:
     """`7` for `007`, `7.0` and `7.00E+00`. Anything but a whole number stays as it is."""
+    if not cell[:1].isdigit():
+        return cell
     text = unicodedata.normalize("NFKC", cell)
     if _GROUPED.fullmatch(text):
         return re.sub(r"\D", "", text)

@@ -91,8 +91,13 @@ class Paths:
         counts[" > "] = 2 * sum(" > " in cell for cell in cells[:2000])
         most = max(counts.values())
         self.separator = next((mark for mark, n in counts.items() if n and 2 * n > most), " > ")
-        self.known = {name for cell in cells for name in self._split(cell, set())}
-        self.names = [self._split(cell, self.known) for cell in cells]
+        spaced = [self._split(cell, set()) for cell in cells]
+        self.known = {name for names in spaced for name in names}
+        mark = self.separator.strip()
+        self.names = [
+            self._split(cell, self.known) if cell.count(mark) >= len(names) else names
+            for cell, names in zip(cells, spaced, strict=True)
+        ]
         for row, names in zip(table.body, self.names, strict=True):
             if len(names) > limits.MAX_NESTING:
                 raise InputError(
@@ -106,7 +111,7 @@ class Paths:
         mark = self.separator.strip()
         if mark == "\\":
             return tuple(filter(None, map(str.strip, cell.split(mark))))
-        if mark == self.separator or "\\" in cell:
+        if mark == self.separator or "\\" in cell or cell.count(mark) == cell.count(self.separator):
             return tuple(split_list(cell, mark))
         names = [""]
         for index, piece in enumerate(cell.split(mark)):

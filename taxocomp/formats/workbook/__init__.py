@@ -10,7 +10,7 @@ from taxocomp.formats.table.grid import Rows
 from taxocomp.formats.table.layout import find_layout, header_score
 from taxocomp.formats.table.reading import read_table
 from taxocomp.formats.workbook.sheets import choose_sheet
-from taxocomp.formats.workbook.writing import formula_notes, write_sheet
+from taxocomp.formats.workbook.writing import saving_notes, write_sheet
 from taxocomp.taxonomy import Edit, Taxonomy
 
 __all__ = ["ADAPTER", "choose_sheet"]
@@ -27,7 +27,7 @@ def _read(source: Source, options: ReadOptions) -> Reading:
 
     def fit(edit: Edit, taxonomy: Taxonomy) -> Fit:
         fitted = reading.fit(edit, taxonomy)
-        return replace(fitted, notes=(*fitted.notes, *formula_notes(source)))
+        return replace(fitted, notes=(*fitted.notes, *saving_notes(source)))
 
     return replace(reading, fit=fit)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
+from functools import cache
 from typing import Any
 
 from taxocomp.formats.workbook.sheets import MAX_ROWS
@@ -20,11 +21,12 @@ class RowMoves:
         self.sheet, self.moved, self.added = sheet, moved, added
         self.old_end, self.growth = old_end, new_end - old_end
         self._kept = sorted(moved)
+        self.cells = cache(self._cells)  # A filled-down formula names the same long range in every row.
 
     def row(self, old: int) -> int | None:
         return min(old + self.growth, MAX_ROWS) if old > self.old_end else self.moved.get(old)
 
-    def cells(self, reference: str, *, grow: bool = False) -> str:
+    def _cells(self, reference: str, *, grow: bool = False) -> str:
         """`A2` or `A2:C9` after the move. With `grow`, a range takes in new rows that touch its end."""
         match = _CELLS.fullmatch(reference)
         if match is None:

@@ -32,13 +32,19 @@ _FRAGILE = {
     "data connections": rb"<connection[ >]",
 }
 """What openpyxl may drop when it saves, by the XML element that shows it."""
+_ALTERED = {
+    rb"<(?:\w+:)?f[ >]": "formulas are kept, but show no results until a spreadsheet program opens it",
+    _FRAGILE["charts"]: "charts are drawn anew: check their look and their ranges",
+}
 
 
-def formula_notes(source: Source) -> list[Notice]:
-    if not any(re.search(rb"<(?:\w+:)?f[ >]", part) for part in _xml_parts(source.data)):
-        return []
-    message = "the workbook's formulas are kept, but show no results until a spreadsheet program opens it"
-    return [Notice(message, str(source.path))]
+def saving_notes(source: Source) -> list[Notice]:
+    parts = _xml_parts(source.data)
+    return [
+        Notice(f"the workbook's {message}", str(source.path))
+        for mark, message in _ALTERED.items()
+        if any(re.search(mark, part) for part in parts)
+    ]
 
 
 def write_sheet(source: Source, name: str, table: Table, rows: Rows) -> bytes:
