@@ -14,17 +14,10 @@ from taxocomp.formats import workbook
 from taxocomp.formats.adapter import ReadOptions, Source
 from taxocomp.formats.cells import split_list
 from taxocomp.formats.source import read_source, read_stream, source_from_bytes
-from taxocomp.formats.table.columns import (
-    Columns,
-    check_flags,
-    find_header,
-    flagged,
-    likeliest_header,
-    listed,
-    name_columns,
-)
+from taxocomp.formats.table.columns import Columns, flagged, name_columns
 from taxocomp.formats.table.delimited import check_widths, find_delimiter, parse
 from taxocomp.formats.table.grid import Row, filled_columns
+from taxocomp.formats.table.header import check_flags, find_header, likeliest_header, listed
 from taxocomp.formats.table.layout import Table, take_body
 from taxocomp.formats.table.spellings import restored_ids
 from taxocomp.taxonomy import Request

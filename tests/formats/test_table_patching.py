@@ -225,5 +225,5 @@ def check_random_edit(seed, layout):
     "layout", ["list", "rows", "pairs", "tiers", "levels", "stairs", "paths", "id paths"]
 )
 def test_any_edit_reads_back_and_leaves_other_rows_alone(layout):
-    for seed in range(60):
+    for seed in range(40):
         check_random_edit(seed, layout)

@@ -82,6 +82,7 @@ SAVED = {
     "exponents": CLEAN.replace(",150", ",1.5E+2"),
     "exponent ids": CLEAN.replace("150", "1.50E+02"),
     "zeros": CLEAN.replace(",1\n", ",001\n"),
+    "dos end mark": CLEAN + "\x1a",
     "code fence": f"```csv\n{CLEAN}```\n",
 }
 
@@ -123,6 +124,10 @@ def test_bare_quotes_in_tsv_are_text():
 
 def test_commas_and_comparisons_in_paths_are_text():
     assert outline("Home, Garden\nHome, Garden > Age >65\nToys\nToys > Cars\n")["Age >65"] == ["Home, Garden"]
+
+
+def test_paths_may_be_mostly_roots():
+    assert outline("A\nB\nC\nC > D\nE\n")["D"] == ["C"]
 
 
 def test_a_term_may_be_called_parent():

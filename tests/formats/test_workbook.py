@@ -3,6 +3,9 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.chart import BarChart, Reference
+from openpyxl.comments import Comment
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -100,6 +103,25 @@ def test_a_patch_keeps_what_belongs_to_the_rows_that_move():
         ("C2:C5", "$A$2:$A$5")
     ]
     assert book.defined_names["Last"].attr_text == "Terms!$B$5"
+
+
+def test_filters_rules_comments_and_charts_survive():
+    book = book_of(Terms=ROWS)
+    sheet = book["Terms"]
+    sheet.auto_filter.ref = sheet.print_area = "A1:C4"
+    sheet.conditional_formatting.add("B4", FormulaRule(formula=["LEN(B4)>9"], font=Font(bold=True)))
+    sheet["B4"].comment = Comment("Check", "Editor")
+    chart = BarChart()
+    chart.add_data(Reference(sheet, 1, 2, 1, 4))
+    sheet.add_chart(chart)
+    patched = add(saved(book), "N", ["A"])
+    sheet = reopened(patched)["Terms"]
+    assert (sheet.auto_filter.ref, sheet.print_area) == ("A1:C5", "'Terms'!$A$1:$C$5")
+    assert [(str(s.sqref), s.rules[0].formula) for s in sheet.conditional_formatting] == [
+        ("B5", ["LEN(B5)>9"])
+    ]
+    assert sheet["B5"].comment.text == "Check"
+    assert "charts" in patched.notes[0].message
 
 
 def test_merged_levels_stay_merged():

@@ -1,6 +1,6 @@
 """TSV and CSV: the adapter for any text that no other one recognises.
 
-Text becomes rows (`delimited`), rows become a table with known columns (`columns`, `layout`), and that is
+Text becomes rows (`delimited`), rows become a table with known columns (`header`, `layout`), and that is
 read and edited by its parent column (`parents`) or by its paths (`outline`). Workbooks share all but the
 first step.
 """

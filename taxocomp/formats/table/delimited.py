@@ -22,7 +22,8 @@ _ID_AND_PATH = " - "
 _SAMPLE = 200
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|[\r\n]|\Z)")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r|\n|\Z)', re.IGNORECASE)
-_REMARK = re.compile(r"#+(?: |$)|```[\w-]*\s*$")
+_REMARK = re.compile(r"#+(?: |$)|```[\w-]*\s*$|\x1a$")
+"""Lines that are no rows: a comment, a Markdown fence, and the end-of-file mark of DOS tools."""
 _GUARDED = re.compile(r"'[=+\-@]")
 _QUOTED = r' *"(?:[^"]++|"")*+" *'
 _QUOTED_CELL = re.compile(_QUOTED)
@@ -104,7 +105,8 @@ def parse(source: Source, delimiter: str) -> Iterator[Row]:
 
 def _is_remark(body: str, delimiter: str) -> bool:
     return (
-        bool(body[:1] in "#`" and _REMARK.match(body)) and len(_split(body.rstrip(delimiter), delimiter)) < 2
+        bool(body[:1] in "#`\x1a" and _REMARK.match(body))
+        and len(_split(body.rstrip(delimiter), delimiter)) < 2
     )
 
 

@@ -9,16 +9,9 @@ from dataclasses import dataclass, field
 from taxocomp import limits
 from taxocomp.errors import InputError, Notice
 from taxocomp.formats.adapter import ReadOptions
-from taxocomp.formats.table.columns import (
-    Columns,
-    check_flags,
-    find_header,
-    flagged,
-    likeliest_header,
-    listed,
-    name_columns,
-)
+from taxocomp.formats.table.columns import Columns, flagged, name_columns
 from taxocomp.formats.table.grid import Row, Rows, changed, filled_columns, original
+from taxocomp.formats.table.header import check_flags, find_header, likeliest_header, listed
 from taxocomp.formats.table.spellings import number_key, spelling_key
 
 _UNIT = re.compile(r"[-:\s]*|\[.*\]|\(.*\)")
@@ -133,6 +126,9 @@ def _infer(table: Table, given: Mapping[str, str]) -> None:
     paths = [c for c in used if 3 * sum(" > " in row[c] for row in rows) >= len(rows)]
     if len(used) == 1 and 2 * sum(">" in row[used[0]].strip("<>") for row in rows) >= len(rows) > 1:
         paths = used
+    if len(used) == 1 and not paths:
+        cells = {row[used[0]] for row in rows}
+        paths = used if any(cell.rpartition(" > ")[0] in cells for cell in cells) else []
     if paths and not columns.has_parents:
         _take_paths(table, paths[0], used)
     elif partial is None and not _take_by_position(table, used):

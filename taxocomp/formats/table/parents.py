@@ -10,7 +10,7 @@ from taxocomp.formats.cells import split_list
 from taxocomp.formats.identifiers import OWL_THING
 from taxocomp.formats.table.grid import Row
 from taxocomp.formats.table.layout import Table
-from taxocomp.formats.table.spellings import restored_ids, same_text, spelling_key
+from taxocomp.formats.table.spellings import number_key, restored_ids, same_text, spelling_key
 from taxocomp.formats.table.terms import TermCollector
 from taxocomp.formats.table.trails import trails_of
 
@@ -106,7 +106,7 @@ class ParentTable:
         elif " | " in cell:
             separator = " | "
         return separator, [
-            (name, self._find(name, row) or self._undeclared.setdefault(same_text(name), name))
+            (name, self._find(name, row) or self._undeclared.setdefault(same_text(number_key(name)), name))
             for name in names
             if name not in OWL_THING
         ]

@@ -32,8 +32,9 @@ _FRAGILE = {
     "data connections": rb"<connection[ >]",
 }
 """What openpyxl may drop when it saves, by the XML element that shows it."""
+_FORMULA_CELL = rb"<(?:\w+:)?c [^<>]*>\s*<(?:\w+:)?f[ >]"
 _ALTERED = {
-    rb"<(?:\w+:)?f[ >]": "formulas are kept, but show no results until a spreadsheet program opens it",
+    _FORMULA_CELL: "formulas are kept, but show no results until a spreadsheet program opens it",
     _FRAGILE["charts"]: "charts are drawn anew: check their look and their ranges",
 }
 
