@@ -51,7 +51,7 @@ def write_atomic(path: str | Path, data: bytes, *, expected: bytes | None = None
 
 def _replace(path: Path, target: Path, prefix: str, data: bytes, expected: bytes | None) -> None:
     old = target.stat() if target.exists() else None
-    if old is not None and not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+    if old is not None and not os.access(target, os.W_OK):
         raise EditError(
             "cannot write the file: it is read-only",
             remedy="Make it writable, or write elsewhere with -o.",

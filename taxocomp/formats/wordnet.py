@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import warnings
 from functools import cache
 from pathlib import Path
@@ -15,6 +16,8 @@ from taxocomp.taxonomy import Taxonomy, Term
 _PARTS = {"noun": "n", "verb": "v"}
 _SYSTEM_FOLDERS = ("/usr/share/wordnet", "/usr/share/wordnet-3.0/dict", "/usr/local/WordNet-3.0/dict")
 _LEXICOGRAPHER_FILES = 45
+# nltk takes the examples out of a gloss, but leaves what joined them, and their authors.
+_AFTER_GLOSS = re.compile(r'; [;,: "-]|;[;,-]')
 
 
 def read_wordnet(name: str) -> Taxonomy:
@@ -35,8 +38,7 @@ def read_wordnet(name: str) -> Taxonomy:
     for synset in synsets:
         label, *synonyms = dict.fromkeys(lemma.replace("_", " ") for lemma in synset.lemma_names())
         above = {parent.name() for parent in (*synset.hypernyms(), *synset.instance_hypernyms())}
-        # nltk takes the examples out of a gloss, but leaves their semicolons and authors.
-        gloss = synset.definition().split("; ;")[0].split("; - ")[0].strip(" ;:")
+        gloss = _AFTER_GLOSS.split(synset.definition())[0].removesuffix("e.g.").strip(" ;:,")
         terms[synset.name()] = Term(synset.name(), label, gloss, tuple(synonyms), tuple(sorted(above & keys)))
     return Taxonomy(terms, source=name, format="wordnet")
 

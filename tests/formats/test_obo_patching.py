@@ -54,6 +54,11 @@ def test_no_blank_lines_between_stanzas():
     assert patched(POT + WOK, leaf("T:4", "pan", "T:2")) == POT + pan("T:4") + WOK
 
 
+def test_mixed_line_ends():
+    before = POT.replace("\n", "\r", 1) + "\n" + WOK.replace("\n", "\r\n", 1)
+    assert patched(before, leaf("T:7", "pan", "T:2")) == f"{before}\n{pan('T:7')}"
+
+
 def test_trailing_blank_line_stays_last():
     assert patched(f"{POT}\n{WOK}\n", leaf("T:7", "pan", "T:2")) == f"{POT}\n{WOK}\n{pan('T:7')}\n"
 

@@ -35,7 +35,7 @@ def as_robot(value):
         arrays -= line.strip().startswith("]")
         lines.append(line[2 * arrays :])
         arrays += line.endswith("[")
-    return re.sub(r"(?<=\[)\n *|\n *(?=\])|(?<=,)\n *(?=\{)", " ", "\n".join(lines))
+    return re.sub(r"(?<=\[)\n *|\n *(?=\])|(?<=,)\n *(?=\{|\"[^\"]*\",?\n)", " ", "\n".join(lines))
 
 
 STYLES = {

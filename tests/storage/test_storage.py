@@ -86,8 +86,10 @@ def test_a_write_that_the_system_stops_half_way(path):
     assert (process.exitcode, path.read_bytes(), list(path.parent.iterdir())) == (0, b"old", [path])
 
 
-def test_read_only_file_missing_folder_and_folder(path):
+def test_read_only_file_missing_folder_and_folder(monkeypatch, path):
     path.chmod(0o444)
+    if os.getuid() == 0:  # Root may write to any file.
+        monkeypatch.setattr(os, "access", lambda target, mode, **options: target != path)
     for target, cause in (
         (path, "it is read-only"),
         (path.parent / "a/b", "not exist"),

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from taxocomp.formats.obo.syntax import STANZA, TAG, line_break, read_reference
+from taxocomp.formats.obo.syntax import STANZA, TAG, read_reference
 from taxocomp.formats.ordering import Order
 from taxocomp.formats.splice import line_end
 
 _SAMPLE = 2000
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)")
+_BRACKETED = re.compile(r"[\r\n]([ \t]*+\[[^\r\n]*)")
 
 
 class Line(NamedTuple):
@@ -40,7 +42,6 @@ class Layout:
     def __init__(self, text: str) -> None:
         self.text = text
         self.newline = line_end(text)
-        self._break = line_break(text)
         heads = list(self._heads())
         ends = [start for start, _ in heads[1:]] + [len(text)]
         self.stanzas = [
@@ -93,8 +94,7 @@ class Layout:
         return above[-1][1] if above else start
 
     def _heads(self) -> Iterator[tuple[int, str]]:
-        padded = self._break + self.text
-        for match in re.finditer(rf"{self._break}([ \t]*\[[^{self._break}]*)", padded):
+        for match in _BRACKETED.finditer("\n" + self.text):
             if head := STANZA.match(match[1]):
                 yield match.start(), head[1].capitalize()
 
@@ -110,7 +110,4 @@ class Layout:
         return next((count for count, span in enumerate([*after, (0, 0, "end")]) if span[2].strip()), 0)
 
     def _spans(self, start: int, end: int) -> Iterator[tuple[int, int, str]]:
-        while start < end:
-            stop = self.text.index(self._break, start) + 1
-            yield start, stop, self.text[start:stop]
-            start = stop
+        return ((*line.span(), line[0]) for line in _LINE.finditer(self.text, start, end))

@@ -10,7 +10,6 @@ from taxocomp.formats.obo.layout import Layout, Line, Stanza
 from taxocomp.formats.obo.strict import check_stanzas
 from taxocomp.formats.obo.syntax import (
     is_conditional,
-    line_break,
     read_reference,
     write_id,
     write_plain,
@@ -36,7 +35,7 @@ _CREDIT = re.compile(r"property_value: *(\S*[:/#](contributor|date|created)) ")
 
 def patch(text: str, edit: Edit, before: Taxonomy) -> str:
     """New stanzas in the file's order, and `is_a` lines added to and removed from old ones."""
-    ended = text.endswith(line_break(text))
+    ended = text.endswith(("\n", "\r"))
     layout = Layout(text if ended else text + line_end(text))
     writer = _Writer(layout, edit, before)
     splices = [*writer.edge_splices(), *writer.stanza_splices()]

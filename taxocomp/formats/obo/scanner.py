@@ -11,7 +11,6 @@ from taxocomp.formats.obo.syntax import (
     STANZA,
     TAG,
     is_conditional,
-    line_break,
     read_plain,
     read_quoted,
     read_reference,
@@ -30,7 +29,7 @@ def scan(text: str, path: str) -> CommentedReading:
 class _Scanner:
     def __init__(self, text: str, path: str) -> None:
         self.path = path
-        self.lines = text.split(line_break(text))
+        self.lines = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).split("\n")
         self.edge_lines: dict[tuple[str, str], int] = {}
         self.taxonomy = Taxonomy({}, edge_lines=self.edge_lines)
         self.reading = CommentedReading(self.taxonomy)
@@ -146,9 +145,9 @@ class _Scanner:
 
     def read_wrapped(self, value: str, number: int, end: int) -> tuple[str, int]:
         """A quoted text that runs on over the next lines, and the number of its last one."""
-        pieces = [value.rstrip("\r")]
+        pieces = [value]
         for index in range(number, end):
-            line = self.lines[index].rstrip("\r")
+            line = self.lines[index]
             if (tag := TAG.match(line)) and tag[1].islower():
                 break
             pieces.append(line)

@@ -25,11 +25,6 @@ _PLAIN = _QUOTE | str.maketrans({"!": r"\!", "{": r"\{", "}": r"\}"})
 _IDENTIFIER = _PLAIN | str.maketrans({" ": r"\ "})
 
 
-def line_break(text: str) -> str:
-    """The character that ends each line. CRLF ends in LF too."""
-    return "\n" if "\n" in text or "\r" not in text else "\r"
-
-
 def unescape(value: str) -> str:
     """A line break, with the space around it, becomes one space."""
     if "\\" in value:
@@ -63,7 +58,7 @@ def read_reference(value: str) -> tuple[str, str, str]:
     if "{" in value or "\\" in value:
         match = _REFERENCE.match(value)
         assert match is not None
-        key, qualifiers, comment = unescape(match[1].strip()), match[2] or "", match[3] or ""
+        key, qualifiers, comment = unescape(match[1]).strip(), match[2] or "", match[3] or ""
     else:
         key, _, comment = value.partition("!")
         key, qualifiers = key.strip(), ""
