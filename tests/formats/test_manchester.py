@@ -176,3 +176,14 @@ def test_an_imported_parent_gets_an_empty_frame(tmp_path):
     new = '\nClass: Pan\n\nClass: Wok\n  Annotations: rdfs:label "wok"\n  SubClassOf: Pan\n'
     assert patched.new_text == text + new
     assert patched.taxonomy.terms[EX + "Pan"].external
+
+
+def test_the_owl_api_reads_the_first_labels_of_a_bare_file(judge, tmp_path):
+    (tmp_path / "before").write_text(text := f"Prefix: : <{EX}>\nOntology: <urn:k>\nClass: Pan\n")
+    change = edit(
+        term("Value", "Pan", synonyms=("worth",)), term("2x-y.z"), term("Écuelle"), date="2026-01-01"
+    )
+    (tmp_path / "after").write_bytes(read(text).patch(change).data)
+    added, removed = judge.difference("manchester", tmp_path / "before", tmp_path / "after")
+    assert {axiom[1] for axiom in added if axiom[0] == "Class"} == {new.id for new in change.terms}
+    assert not removed

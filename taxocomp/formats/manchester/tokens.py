@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from taxocomp.errors import InputError
 from taxocomp.formats.owl.lines import Lines
-from taxocomp.formats.owl.names import Names
+from taxocomp.formats.owl.names import STANDARD_PREFIXES, Names
 
 ENTITY_FRAMES = ("AnnotationProperty", "Datatype", "ObjectProperty", "DataProperty", "Class", "Individual")
 """In the order in which the OWL API writes them."""
@@ -60,6 +60,8 @@ _TOKEN = re.compile(
 
 class ManchesterNames(Names):
     """A name with no prefix has the empty one."""
+
+    predefined = STANDARD_PREFIXES
 
     def look_up(self, written: str) -> str | None:
         if written.startswith("'"):

@@ -47,9 +47,9 @@ class _Writer:
         values = [note.value for notes in plan.notes.values() for note in notes]
         datatypes = [x.datatype for x in values if isinstance(x, Literal) and x.datatype]
         kept = {frame.keyword for frame in self.frames}
+        unknown = [iri for iri in plan.properties if not self.names.spell(iri).startswith("rdfs:")]
         yield from self.add_frames(
-            "AnnotationProperty",
-            [iri for iri in plan.properties if "AnnotationProperty" in kept or not iri.startswith(v.RDFS)],
+            "AnnotationProperty", plan.properties if "AnnotationProperty" in kept else unknown
         )
         if "Datatype" in kept:
             yield from self.add_frames(

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import ClassVar
 
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.vocabulary import Literal
@@ -20,6 +21,9 @@ _NEIGHBOURS = 10
 
 class Names:
     """Expands written names, and writes new ones as the file writes their neighbours."""
+
+    predefined: ClassVar[dict[str, str]] = {}
+    """Prefixes that may be written undeclared. The standard ones are always read."""
 
     def __init__(self) -> None:
         self.declared: dict[str, str] = {}
@@ -46,8 +50,9 @@ class Names:
 
     def forms(self, iri: str) -> Iterator[tuple[str, str]]:
         """The ways to write an IRI, each after a name for its style, in the OWL API's preference."""
-        # The OWL API writes the standard prefixes whether or not a file does, but other parsers need them.
-        for prefix, namespace in sorted(self.declared.items(), key=lambda item: -len(item[1])):
+        for prefix, namespace in sorted(
+            (self.predefined | self.declared).items(), key=lambda item: -len(item[1])
+        ):
             if iri.startswith(namespace) and _LOCAL_NAME.fullmatch(iri, len(namespace)):
                 yield f"{prefix}:", f"{prefix}:{iri[len(namespace) :]}"
         yield "full", f"<{iri}>"

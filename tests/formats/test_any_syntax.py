@@ -1,0 +1,160 @@
+"""Any taxonomy, any edit, any text: in each syntax the patch reads back as meant and changes nothing else."""
+
+import io
+import random
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from taxocomp.taxonomy import Edge, Edit, Taxonomy, Term
+from tests.formats.editing import between, content_of, opened
+from tests.formats.patch_checks import OWL_API_SYNTAXES, check_axiom_difference, check_other_lines_stay
+from tests.formats.syntaxes import WRITERS, write
+
+TRICKS = [
+    *"\\\"'!{}[]()<>&#@^|;,:=%$*`~. é茶😀\xa0\u200b\u202e\ufeff\u0301",
+    *(
+        "  ",
+        "\\n",
+        "\\u0041",
+        '"""',
+        "'''",
+        "]]>",
+        "<!--",
+        "-->",
+        "&amp;",
+        "&#10;",
+        " ! ",
+        "[Term]",
+        "Class:",
+    ),
+    *('" []', '"@en', '"^^xsd:int', "</Literal>", " > ", "=1+1", "_x000D_", "NA", "007", "true"),
+]
+NEW_NAMES = [
+    'Men\'s "XL" <b>&',
+    "=SUM(A1)",
+    "[red]x[/]",
+    "2-{red}-dye",
+    "tap!cold",
+    "ends in \\",
+    *(f"two{line_break}lines" for line_break in ("\n", "\r\n", "\r", "\u2028")),
+    "x\nis_a: K:0000010\n\n[Term]\nid: K:0000099",
+    'x") SubClassOf(obo:K_0000010 obo:K_0000020) #',
+    'x" . obo:K_0000010 rdfs:subClassOf obo:K_0000020 . #',
+]
+KITCHEN = [
+    Term("K:0000010", "pot", "A vessel.", ("vessel",)),
+    Term("K:0000020", "wok", "A round pot.", parents=("K:0000010",)),
+]
+
+
+def any_text(chance):
+    def character():
+        while not (found := chr(chance.randrange(chance.choice([0x80, 0x3000, 0x20000])))).isprintable():
+            pass
+        return found
+
+    pieces = (
+        chance.choice(TRICKS) if chance.random() < 0.6 else character() for _ in range(chance.randint(1, 6))
+    )
+    return "".join(pieces).strip() or "x"
+
+
+def any_taxonomy(chance):
+    terms = []
+    for number in chance.sample(range(10, 500, 10), chance.randint(2, 9)):
+        parents = chance.sample(
+            [term.id for term in terms], min(len(terms), chance.choice([0, 1, 1, 1, 2, 3]))
+        )
+        definition = chance.choice(["", f"A {any_text(chance)}."])
+        synonyms = (f"name {number}",) * chance.randint(0, 1)
+        terms.append(
+            Term(f"K:{number:07}", f"t{number} {any_text(chance)}", definition, synonyms, (*parents,))
+        )
+    return sorted(terms, key=lambda term: term.id) if chance.random() < 0.6 else terms
+
+
+def any_edit(chance, before):
+    """New terms at the top, as leaves or within, under and over one another; and edges lost for no reason."""
+    edit, after = Edit(), before
+    for number in chance.sample(range(5, 510, 10), chance.randint(1, 3)):
+        key, label = f"K:{number:07}", any_text(chance)
+        parents = chance.sample(sorted(after.terms), chance.choice([0, 1, 1, 1, 2]))
+        barred = {*parents, *(above for parent in parents for above in after.ancestors(parent))}
+        synonyms = dict.fromkeys(any_text(chance) for _ in range(chance.randint(0, 2)))
+        definition = chance.choice(["", any_text(chance)])
+        term = Term(key, label, definition, tuple(s for s in synonyms if s != label), (*parents,))
+        children = [
+            Edge(other, key) for other in before.terms if other not in barred and chance.random() < 0.3
+        ]
+        edit = Edit((*edit.terms, term), (*edit.added, *children))
+        after = before.apply(edit)
+    moved = {edge.child for edge in edit.added}
+    old = [Edge(term.id, parent) for term in before.terms.values() for parent in term.parents]
+    return replace(edit, removed=(*(e for e in old if chance.random() < (0.6 if e.child in moved else 0.1)),))
+
+
+def any_case(syntax, seed):
+    chance = random.Random(f"{syntax} {seed}")
+    terms = any_taxonomy(chance)
+    return Taxonomy.of(terms), write(syntax, terms, chance), any_edit(chance, Taxonomy.of(terms))
+
+
+def cells(stored):
+    return [[cell.value for cell in row] for row in openpyxl.load_workbook(io.BytesIO(stored)).active]
+
+
+def check_case(syntax, seed):
+    taxonomy, stored, edit = any_case(syntax, seed)
+    document = opened(stored)
+    assert content_of(document.taxonomy) == content_of(taxonomy)
+    patched = document.patch(edit).data
+    assert content_of(opened(patched).taxonomy) == content_of(taxonomy.apply(edit))
+    if syntax == "xlsx":
+        changed = {edge.child for edge in (*edit.added, *edit.removed)}
+        remaining = iter(cells(patched))
+        assert all(row in remaining for row in cells(stored) if row[0] not in changed)
+    else:
+        check_other_lines_stay(stored.decode(), patched.decode(), edit)
+
+
+@pytest.mark.parametrize("syntax", WRITERS)
+def test_any_edit_of_any_taxonomy(syntax):
+    for seed in range(15 if syntax == "xlsx" else 100):
+        try:
+            check_case(syntax, seed)
+        except Exception as error:
+            error.add_note(f"seed {seed}")
+            raise
+
+
+@pytest.mark.parametrize("syntax", OWL_API_SYNTAXES)
+def test_the_owl_api_finds_any_edit_and_no_more(judge, tmp_path, syntax):
+    for seed in range(20):
+        _, stored, edit = any_case(syntax, seed)
+        stored = stored.removeprefix(b"\xef\xbb\xbf")
+        before, after = tmp_path / f"{seed}-before", tmp_path / f"{seed}-after"
+        before.write_bytes(stored)
+        after.write_bytes(opened(stored).patch(edit).data)
+        check_axiom_difference(judge, syntax, before, after, edit)
+
+
+@pytest.mark.parametrize("syntax", WRITERS)
+def test_a_new_name_reads_back_as_typed_and_adds_nothing_else(syntax):
+    document = opened(write(syntax, KITCHEN, random.Random(0)))
+    plain = document.patch(between("K:0000015", "pan", "K:0000010", "K:0000020", definition="pan"))
+    for name in NEW_NAMES:
+        patched = document.patch(between("K:0000015", name, "K:0000010", "K:0000020", definition=name))
+        typed = " ".join(name.replace("\n\n", "\n").splitlines())
+        found = content_of(opened(patched.data).taxonomy)
+        label, definition, *rest = found.pop("K:0000015")
+        assert label.replace("  ", " ") == definition.replace("  ", " ") == typed
+        assert rest == [set(), {"K:0000010"}]
+        assert found == {k: v for k, v in content_of(plain.taxonomy).items() if k != "K:0000015"}
+        assert patched.new_text.count("\n") == plain.new_text.count("\n")
+
+
+@pytest.mark.parametrize("syntax", ["functional", "manchester", "owlxml", "rdfxml", "turtle"])
+def test_the_syntax_of_an_owl_file_is_found_from_its_content(syntax):
+    assert opened(write(syntax, KITCHEN, random.Random(0)), "x.owl").taxonomy.format == syntax

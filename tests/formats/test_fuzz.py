@@ -1,0 +1,22 @@
+import pytest
+
+from benchmarks import fuzz
+
+
+@pytest.mark.parametrize("scanner", fuzz.TARGETS)
+def test_damaged_input_works_or_gets_a_message(scanner):
+    outcome = fuzz.fuzz(scanner, range(60 if scanner == "workbook" else 200))
+    assert {kind: seed for kind, (seed, _) in outcome.faults.items()} == {}
+    assert 0 < outcome.accepted < outcome.runs or scanner == "catalog"
+
+
+def test_a_crash_and_a_hang_are_faults(monkeypatch):
+    def feed(path, chance):
+        if chance.random() < 0.5:
+            while True:
+                pass
+        raise KeyError
+
+    monkeypatch.setattr(fuzz, "HANG_SECONDS", 0.02)
+    monkeypatch.setitem(fuzz.TARGETS, "broken", fuzz.Target(lambda chance: b"", feed))
+    assert {kind.split()[0] for kind in fuzz.fuzz("broken", range(8)).faults} == {"Hang", "KeyError"}

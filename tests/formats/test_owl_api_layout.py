@@ -1,0 +1,42 @@
+"""Repositories check that the OWL API would write their file unchanged, and a patch must not break that."""
+
+import pytest
+
+from benchmarks.fuzz import SEEDS
+from taxocomp.formats import load
+from tests.formats.patch_checks import OWL_API_SYNTAXES, check_axiom_difference, leaf_and_inner
+from tests.formats.test_any_syntax import any_case
+
+HAND_MADE = [path for path in sorted(SEEDS.iterdir()) if path.stem in OWL_API_SYNTAXES]
+
+
+def check_stays_as_written(judge, syntax, path, make_edit):
+    # Its second writing is the one that stays: the first has no prefixes or declarations to go by.
+    document = load(judge.write(syntax, path, path.with_name("before")))
+    patched = document.patch(make_edit(document))
+    after = path.with_name("after")
+    after.write_bytes(patched.data)
+    assert patched.new_text == judge.write(syntax, after, path.with_name("again")).read_text("utf-8")
+
+
+@pytest.mark.parametrize("syntax", ["obo", "functional", "manchester", "owlxml", "rdfxml", "turtle"])
+def test_it_would_write_a_patched_file_unchanged(judge, fixtures, tmp_path, syntax):
+    first = judge.write("obo", fixtures / "electronics.obo", tmp_path / "first", syntax)
+    check_stays_as_written(judge, syntax, first, leaf_and_inner)
+
+
+@pytest.mark.parametrize("syntax", ["functional", "manchester", "owlxml"])
+def test_it_would_write_any_edit_as_we_do(judge, tmp_path, syntax):
+    for seed in range(25):
+        _, stored, edit = any_case("functional", seed)
+        (tmp_path / "ours").write_bytes(stored.removeprefix(b"\xef\xbb\xbf"))
+        first = judge.write("functional", tmp_path / "ours", tmp_path / "first", syntax)
+        check_stays_as_written(judge, syntax, first, lambda _, edit=edit: edit)
+
+
+@pytest.mark.parametrize("path", HAND_MADE, ids=lambda path: path.name)
+def test_it_finds_the_edit_in_an_irregular_file(judge, tmp_path, path):
+    document = load(path)
+    patched = document.patch(leaf_and_inner(document))
+    (tmp_path / "after").write_bytes(patched.data)
+    check_axiom_difference(judge, path.stem, path, tmp_path / "after", patched.edit)
