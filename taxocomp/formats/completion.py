@@ -30,6 +30,9 @@ def complete(reading: Reading, imported: Imported) -> Taxonomy:
         )
         for other in imported.taxonomies:
             _merge(taxonomy, other)
+        for key in bare_mentions(taxonomy).difference(own.terms):
+            del taxonomy.terms[key]
+            taxonomy.reserved.add(key)
     terms = taxonomy.terms
     undeclared: dict[str, int | None] = {}
     longest = limits.MAX_NAME_LENGTH
@@ -51,6 +54,13 @@ def complete(reading: Reading, imported: Imported) -> Taxonomy:
         taxonomy.warnings.append(_undeclared_notice(undeclared, own.source))
     taxonomy.warnings += cycle_warnings(taxonomy)
     return taxonomy
+
+
+def bare_mentions(taxonomy: Taxonomy) -> set[str]:
+    """The IDs of which nothing is known: no label, definition, parent or child."""
+    terms = taxonomy.terms.values()
+    bare = {term.id for term in terms if not (term.parents or term.definition or _is_named(term))}
+    return bare.difference(*(term.parents for term in terms)) if bare else bare
 
 
 def _merge(taxonomy: Taxonomy, other: Taxonomy) -> None:

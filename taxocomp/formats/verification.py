@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from taxocomp import limits
 from taxocomp.errors import EditError
+from taxocomp.formats.completion import bare_mentions
 from taxocomp.taxonomy import Edge, Edit, Taxonomy, Term
 
 _LINE_BREAK = re.compile(r"\r\n|[\n\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
@@ -80,8 +81,10 @@ def checked(edit: Edit, taxonomy: Taxonomy) -> Edit:
 
 def compare(intended: Taxonomy, found: Taxonomy) -> None:
     """Raise unless the patched file says what the edit meant."""
+    # Whether a class that is only mentioned counts as a term can depend on the rest of the file.
+    mentions = bare_mentions(found)
     for key, term in found.terms.items():
-        if key not in intended.terms:
+        if key not in intended.terms and not (term.external and key in mentions):
             raise mismatch(f"it gains the term {key} ({term.label})", intended)
     for key, term in intended.terms.items():
         other = found.terms.get(key)

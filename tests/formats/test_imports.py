@@ -99,6 +99,11 @@ def test_a_term_that_is_only_declared_or_annotated_belongs_to_the_import(reposit
     )
 
 
+def test_what_an_import_only_mentions_is_no_position(repository):
+    taxonomy = repository({"vessel.owl": f"{VESSEL}\n[Term]\nid: V:3\n"}).taxonomy
+    assert (taxonomy.roots(), taxonomy.reserved) == (["V:1"], {"V:3"})
+
+
 def test_a_component_may_add_to_our_own_term(repository):
     taxonomy = repository({"vessel.owl": f"{VESSEL}\n[Term]\nid: T:1\nis_a: V:1\n"}).taxonomy
     assert taxonomy.terms["T:1"] == Term("T:1", "pot", parents=("V:2", "V:1"))
