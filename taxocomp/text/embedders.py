@@ -61,6 +61,8 @@ class SentenceEmbedder:
         table[:, View.TEXT], table[:, View.SENSE :] = pooled[:, 0], pooled[:, 1:]
         alone = b"".join(found[key][: 2 * width] for key in name_keys)
         table[:, View.NAME] = np.frombuffer(alone, np.float16).reshape(-1, width)
+        bare = np.array([a == b for a, b in zip(whole_keys, name_keys, strict=True)])
+        table[bare] = table[bare, View.NAME][:, None]  # As `Texts.names_only` has it.
         return table
 
     def _encode(self, passages: dict[bytes, Passage], progress: Progress) -> dict[bytes, bytes]:

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from taxocomp.arrays import Floats, Ints
+from taxocomp.arrays import Floats, Ints, Mask
 from taxocomp.taxonomy import Term
 
 
@@ -45,6 +45,15 @@ class Texts:
     def take(self, rows: Ints) -> Texts:
         """Some of the terms. No vector is copied."""
         return Texts([self.terms[row] for row in rows.tolist()], self.tables, self.rows[rows])
+
+    def names_only(self, which: Mask | None = None) -> Texts:
+        """The terms, or `which` of them, as if they had no definition and no synonyms."""
+        bare = np.ones(len(self), bool) if which is None else which
+        tables = [table[self.rows] for table in self.tables]
+        for table in tables:
+            table[bare] = table[bare, View.NAME][:, None]
+        terms = [Term(t.id, t.label) if strip else t for t, strip in zip(self.terms, bare, strict=True)]
+        return Texts.of(terms, *tables)
 
     def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
         """float32 [term, width], of length one; zero where word vectors cover none of the text."""

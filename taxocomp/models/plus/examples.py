@@ -1,0 +1,103 @@
+"""Trials as the arrays that the scout and the judge learn from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from taxocomp.arrays import Ints, best
+from taxocomp.engine.holdout import Trial
+from taxocomp.models.interface import Weights
+from taxocomp.models.plus.network import NOWHERE, Array, Docket
+from taxocomp.models.plus.shortlist import LISTED_POSITIONS, LISTED_TERMS, Scout, Sighting
+from taxocomp.models.plus.survey import Survey
+
+POSITIVES = 4
+_HARD, _NEAR, _RANDOM, _NEAR_POOL = 32, 32, 28, 1500
+_MOST_MISSED = 8
+Table = TypeVar("Table", bound=tuple[Array, ...])
+
+
+class Sample(NamedTuple):
+    """A query's sampled positions: `POSITIVES` true ones first. Axis 0 is the parent, then the child."""
+
+    compared: Array
+    of_term: Array
+    of_query: Array
+    distance: Array
+    stands_for: Array
+    """The log of how many positions each negative stands for."""
+    gold_count: Array
+
+
+class Answer(NamedTuple):
+    """The truth about a query's shortlist."""
+
+    position: Array
+    parent: Array
+    child: Array
+    missed: Array
+    """The scout's scores of true positions that are not listed, padded."""
+    gold_count: Array
+
+
+def stacked(rows: Sequence[Table]) -> Table:
+    """Records of one query each as one record with a query axis."""
+    return type(rows[0])(*(np.stack(column) for column in zip(*rows, strict=True)))
+
+
+def samples(trials: Iterable[Trial], weights: Weights, rng: np.random.Generator) -> Iterator[Sample]:
+    """True positions against the hardest, some near and some random ones, by the scout as it is."""
+    for scout, sighting, _, gold in _sightings(trials, weights):
+        candidates, total = scout.graph.candidates, len(scout.graph.candidates)
+        pool = best(scout.scores(sighting), _NEAR_POOL)
+        rest = pool[_HARD:] if len(pool) > _HARD else pool
+        hard, near, anywhere = (
+            np.resize(pool, _HARD),
+            rng.choice(rest, _NEAR),
+            rng.integers(total, size=_RANDOM),
+        )
+        negatives = np.concatenate([hard, near, anywhere])
+        stands_for = np.log(np.repeat([1, len(rest) / _NEAR, total / _RANDOM], [_HARD, _NEAR, _RANDOM]))
+        stands_for[-_RANDOM:][np.isin(anywhere, pool)] = NOWHERE
+        stands_for[np.isin(negatives, gold)] = NOWHERE
+        chosen = np.append(np.resize(rng.permutation(gold), POSITIVES), negatives)
+        nodes = np.stack([candidates.parent[chosen], candidates.child[chosen].clip(max=scout.graph.root)])
+        yield Sample(
+            sighting.compared[:, nodes].transpose(1, 2, 0).astype(np.float16),
+            scout.survey.of_term[nodes].astype(np.float16),
+            sighting.of_query,
+            scout.distance[chosen].astype(np.int16),
+            stands_for.astype(np.float32),
+            np.float32(len(gold)),
+        )
+
+
+def cases(trials: Iterable[Trial], weights: Weights) -> Iterator[tuple[Docket, Answer]]:
+    """Each query's shortlist, with the truth."""
+    for scout, sighting, pairs, gold in _sightings(trials, weights):
+        listed = scout.shortlist(sighting)
+        position, parent, child = (
+            np.zeros(n, np.int8) for n in (LISTED_POSITIONS, LISTED_TERMS, LISTED_TERMS)
+        )
+        position[: len(listed.positions)] = found = (listed.positions[:, None] == gold).any(axis=1)
+        parent[: len(listed.nodes)], child[: len(listed.nodes)] = (
+            (listed.nodes[:, None, None] == pairs).any(1).T
+        )
+        missed = np.full(_MOST_MISSED, NOWHERE, np.float32)
+        unlisted = gold[~(gold[:, None] == listed.positions[found]).any(axis=1)][:_MOST_MISSED]
+        missed[: len(unlisted)] = scout.scores(sighting, unlisted)
+        docket = listed.docket._replace(terms=listed.docket.terms.astype(np.float16))
+        yield docket, Answer(position, parent, child, missed, np.float32(len(gold)))
+
+
+def _sightings(trials: Iterable[Trial], weights: Weights) -> Iterator[tuple[Scout, Sighting, Ints, Ints]]:
+    """Each query that has a true position among the candidates, with those as pairs and as indices."""
+    for trial in trials:
+        scout = Scout(Survey(trial.seed), weights)
+        for sighting, pairs in zip(scout.sight(trial.queries), trial.gold, strict=True):
+            gold = scout.graph.candidates.find(pairs[:, 0], pairs[:, 1])
+            if (gold >= 0).any():
+                yield scout, sighting, pairs, gold[gold >= 0]
