@@ -1,0 +1,38 @@
+"""Closest-Position, the rule that learns nothing.
+
+    s(q, p, c) = (cos(x_q, x_p) + cos(x_q, x_c)) / 2
+
+x [width] is the vector of a term's whole text. A pseudo node has no text, so a position that ends in one
+scores the cosine of its other end, and the position between the two pseudo nodes comes last.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from taxocomp.arrays import Floats
+from taxocomp.engine.holdout import Hierarchy
+from taxocomp.models.interface import Method, Weights
+from taxocomp.text.texts import Texts
+
+
+class Closest:
+    """Ranks positions by how like the query their ends are."""
+
+    def scores(self, seed: Hierarchy, queries: Texts, leaf: bool = False) -> Iterator[Floats]:
+        graph, terms = seed.graph, seed.texts.vectors()
+        candidates = graph.positions(leaf)
+        parent = np.where(candidates.parent == graph.root, candidates.child, candidates.parent)
+        child = np.where(candidates.child == graph.leaf, parent, candidates.child)
+        cosines = np.full(graph.leaf + 1, -1, np.float32)
+        for query in queries.vectors():
+            cosines[: graph.size] = terms @ query
+            yield (cosines[parent] + cosines[child]) / 2
+
+    def weights(self) -> Weights:
+        return {}
+
+
+METHOD = Method(fit=lambda trial, recipe, progress: Closest(), restore=lambda weights, recipe: Closest())

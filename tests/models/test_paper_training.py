@@ -1,0 +1,174 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+from taxocomp.engine.metrics import rank_gold
+from taxocomp.errors import ModelError
+from taxocomp.models.paper import ranking, training
+from taxocomp.models.paper.bilinear import Bilinear
+from taxocomp.models.paper.margins import Margins
+from taxocomp.models.paper.projection import Projection
+from taxocomp.models.paper.sampling import epoch
+from taxocomp.models.paper.validation import Validation
+from taxocomp.models.registry import method
+from taxocomp.progress import SILENT
+from taxocomp.recipe import Recipe
+from taxocomp.text.texts import Texts
+from tests.models.trials import hierarchy_of, tangle, tree, trial_of
+
+TRIAL = trial_of(tree(300))
+LEARNED = ("tmn", "single-layer", "mlp", "bilinear", "ntn", "taxoexpan", "arborist")
+
+
+def fit(name="tmn", trial=TRIAL, epochs=1, device="cpu"):
+    return method(name).fit(trial, Recipe(name, epochs=epochs, device=device), SILENT)
+
+
+def validation_of(ranker, trial=TRIAL):
+    nodes = ranker.projection.nodes(trial.seed.texts)
+    queries = ranker.projection.queries(trial.queries)
+    return Validation(trial, nodes, queries, np.random.default_rng(0)), torch.from_numpy(nodes)
+
+
+@pytest.mark.parametrize("parents", [tree(300), tangle(), tree(20, branching=19), tree(20, branching=1)])
+def test_an_epoch_gives_each_term_one_true_position_and_31_false_ones(parents):
+    graph, met = hierarchy_of(parents).graph, []
+    for batch in epoch(graph, np.random.default_rng(0)):
+        assert batch.chosen.shape == (len(batch.queries), 32)
+        assert len(batch.queries) <= 128
+        met += batch.queries.tolist()
+        for row, query in enumerate(batch.queries):
+            parent, child = batch.ends[batch.chosen[row]].T
+            y_p = np.isin(parent, graph.parents_of(query))
+            y_c = np.isin(child, graph.children_of(query).tolist() or [graph.leaf])
+            assert (batch.true_parent[row] == y_p).all()
+            assert (batch.true_child[row] == y_c).all()
+            assert (y_p & y_c).tolist() == [True] + [False] * 31
+            assert query not in (*parent, *child)
+            assert (graph.candidates.find(parent[1:], child[1:]) >= 0).all()
+    assert sorted(met) == list(range(graph.size))
+
+
+def test_every_true_position_and_every_candidate_gets_drawn():
+    graph, rng = hierarchy_of(tangle()).graph, np.random.default_rng(0)
+    positives, negatives = set(), set()
+    for batch in (batch for _ in range(60) for batch in epoch(graph, rng)):
+        positives.add(tuple(batch.ends[batch.queries.tolist().index(9)]))
+        negatives |= set(graph.candidates.find(*batch.ends[batch.chosen[:, 1:].ravel()].T).tolist())
+    assert positives == {(2, graph.leaf), (4, graph.leaf)}
+    assert negatives == set(range(len(graph.candidates)))
+
+
+@pytest.mark.parametrize("name", LEARNED)
+def test_training_lowers_the_loss(name):
+    unwatched, graph = TRIAL.take(np.arange(0)), TRIAL.seed.graph
+    batch = next(epoch(graph, np.random.default_rng(5)))
+
+    def loss(ranker):
+        nodes = torch.from_numpy(ranker.projection.nodes(TRIAL.seed.texts))
+        return training.batch_loss(ranker.network, nodes, batch, Margins(graph)).item()
+
+    assert loss(fit(name, unwatched, epochs=12)) < 0.95 * loss(fit(name, unwatched))
+
+
+def test_a_plateau_cuts_the_rate_then_stops_training_and_the_best_epoch_is_kept(monkeypatch):
+    graph, projection = TRIAL.seed.graph, Projection.fit(TRIAL.seed.texts)
+    network, states = Bilinear(projection.channels), []
+
+    def validation(network, nodes):
+        states.append(network.tensor.detach().clone())
+        return {1: 0.3, 2: 0.5}.get(len(states), 0.4)
+
+    nodes = torch.from_numpy(projection.nodes(TRIAL.seed.texts))
+    training.train(network, graph, nodes, validation, 100, np.random.default_rng(0), SILENT)
+    assert len(states) == 2 + training.STOPPING_EPOCHS
+    assert torch.equal(network.tensor, states[1])
+    moves = torch.stack(states).diff(dim=0).abs().mean(dim=(1, 2, 3))
+    assert moves[-1] < moves[training.PLATEAU_EPOCHS] / 5
+
+
+def test_the_validation_estimate_is_near_the_exact_figure():
+    ranker = fit()
+    ranks = [r for query in rank_gold(TRIAL, ranker.scores(TRIAL.seed, TRIAL.queries)) for r in query.ranks]
+    validation, nodes = validation_of(ranker)
+    exact = np.mean(10 / (9 + np.array(ranks)))
+    assert float(validation(ranker.network, nodes)) == pytest.approx(exact, abs=0.05)
+    for broken in (0.0, np.nan):
+        ranker.network.primal.data[:] = broken
+        assert float(validation(ranker.network, nodes)) < 0.02
+
+
+def test_larger_taxonomies_get_fewer_epochs():
+    caps = [training.usual_epochs(terms) for terms in (18, 1_000, 12_000, 1_000_000)]
+    assert caps == sorted(caps, reverse=True)
+    assert (caps[0], caps[-1]) == (training.MOST_EPOCHS, training.FEWEST_EPOCHS)
+
+
+def test_terms_without_vectors_do_no_harm():
+    for covered in (slice(0, None, 3), slice(0)):
+        table = np.zeros_like(TRIAL.seed.texts.tables[0])
+        table[covered] = TRIAL.seed.texts.tables[0][covered]
+        seed = replace(TRIAL.seed, texts=replace(TRIAL.seed.texts, tables=(table,)))
+        trial = replace(TRIAL, seed=seed, queries=replace(TRIAL.queries, tables=(table,)))
+        assert np.isfinite(list(fit(trial=trial).scores(trial.seed, trial.queries))).all()
+
+
+def test_vectors_of_another_width_are_refused():
+    other = Texts.of(TRIAL.queries.terms[:1], np.ones((1, 4, 7), np.float16))
+    with pytest.raises(ModelError, match="vectors of 24 numbers, and these have 7"):
+        list(fit().scores(TRIAL.seed, other))
+
+
+def test_weights_of_another_model_are_refused():
+    with pytest.raises(ModelError, match="not those of a tmn model"):
+        method("tmn").restore(fit("ntn").weights(), Recipe("tmn"))
+    with pytest.raises(ModelError, match="not those of a tmn model"):
+        method("tmn").restore(fit().weights(), Recipe("tmn", without=("s1",)))
+
+
+def test_blocks_of_scores_are_bounded_and_change_no_score(monkeypatch):
+    ranker, count = fit(), len(TRIAL.seed.graph.candidates)
+    whole = torch.cat(list(ranker.blocks(TRIAL.seed, TRIAL.queries)))
+    monkeypatch.setattr(ranking, "MOST_SCORES_PER_BLOCK", 4 * count + 1)
+    blocks = list(ranker.blocks(TRIAL.seed, TRIAL.queries))
+    assert max(len(block) for block in blocks) == 4
+    np.testing.assert_allclose(torch.cat(blocks), whole, atol=1e-4)
+
+
+class OneDevice(torch.overrides.TorchFunctionMode):
+    """Fails when an operation mixes devices, which the meta device alone would often let pass."""
+
+    def __torch_function__(self, function, types, args=(), kwargs=None):
+        given = [item for arg in args for item in (arg if isinstance(arg, list | tuple) else [arg])]
+        devices = {item.device.type for item in given if isinstance(item, torch.Tensor) and item.dim()}
+        assert len(devices) <= 1, function
+        return function(*args, **(kwargs or {}))
+
+
+@pytest.mark.parametrize("name", LEARNED)
+def test_tensors_stay_on_the_device(name):
+    """Meta tensors hold no values, so anything that reads one back to the host raises."""
+    ranker, graph = fit(name), TRIAL.seed.graph
+    validation, nodes = validation_of(ranker)
+    network, nodes = ranker.network.to("meta"), nodes.to("meta")
+    network.zero_grad()
+    with OneDevice():
+        training.batch_loss(
+            network, nodes, next(epoch(graph, np.random.default_rng(0))), Margins(graph)
+        ).backward()
+        results = [validation(network, nodes), *ranker.blocks(TRIAL.seed, TRIAL.queries)]
+        with pytest.raises(AssertionError):
+            nodes @ torch.ones(nodes.shape[1])
+    assert all(tensor.is_meta for tensor in results + [values.grad for values in network.parameters()])
+
+
+@pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no CUDA device")
+@pytest.mark.parametrize("name", LEARNED)
+def test_cuda_trains_and_scores_as_the_cpu_does(name):
+    ranker = fit(name, device="cuda")
+    assert all(values.is_cuda for values in ranker.network.parameters())
+    on_cpu = method(name).restore(ranker.weights(), Recipe(name, device="cpu"))
+    found, expected = (list(r.scores(TRIAL.seed, TRIAL.queries)) for r in (ranker, on_cpu))
+    np.testing.assert_allclose(found, expected, atol=1e-2)
