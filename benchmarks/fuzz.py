@@ -105,9 +105,10 @@ def _edit(document: Document, chance: random.Random) -> Edit:
     )
 
 
-def _read_and_patch(path: Path, chance: random.Random) -> None:
+def _read_and_patch(path: Path, chance: random.Random, syntax: str | None = None) -> None:
+    """What is damaged past recognition may read as another syntax. A patch of that would show nothing."""
     document = load(source_from_bytes(path.read_bytes(), path))
-    if document.taxonomy.format not in ("jsonld", "tmn"):
+    if document.taxonomy.format not in ("jsonld", "tmn") and syntax in (None, document.taxonomy.format):
         document.patch(_edit(document, chance))
 
 
@@ -167,7 +168,10 @@ class Target:
 _SYNTAXES = "obo obographs jsonld functional manchester owlxml rdfxml turtle ntriples table"
 _ACCEPTED = f"{HEADER}# reviewed\ncycle\tK:1\tK:2\tmeant\n".encode()
 TARGETS = {
-    **{name: Target(partial(_mutant, name)) for name in _SYNTAXES.split()},
+    **{
+        name: Target(partial(_mutant, name), partial(_read_and_patch, syntax=name))
+        for name in _SYNTAXES.split()
+    },
     "workbook": Target(_workbook),
     "encodings": Target(_stored),
     "tmn": Target(

@@ -26,7 +26,8 @@ FORMAT = "functional"
 
 _GAP = r"\s*+(?:#[^\r\n]*+\s*+)*+"
 _NAME = r'<[^<>"\r\n]*+>|[^\s"()<>=@^:#]*+:(?:[^\s"()<>=@^\\]++|\\\S)*+'
-_START = re.compile(rf"{_GAP}(?:Prefix{_GAP}\({_GAP}[^\s:]*+:{_GAP}=|Ontology{_GAP}\((?![^<>\r\n]*[,;\t]))")
+# A table's title row may begin "Ontology (draft)", so look at what follows too.
+_START = re.compile(rf"{_GAP}(?:Prefix{_GAP}\({_GAP}[^\s:]*+:|Ontology{_GAP}\({_GAP}(?:<|[A-Za-z]++\())")
 _PREFIX = re.compile(rf"{_GAP}Prefix{_GAP}\({_GAP}([^\s:()]*+):{_GAP}={_GAP}<([^<>\s]*+)>{_GAP}\)")
 _ONTOLOGY = re.compile(rf"{_GAP}Ontology{_GAP}\((?:{_GAP}({_NAME})(?:{_GAP}(?:{_NAME}))?)?")
 _TOKEN = re.compile(

@@ -83,6 +83,10 @@ def test_syntax_errors(axiom, line, message):
     assert found[0] == line and message in found[1]
 
 
+def test_a_title_row_is_not_an_ontology():
+    assert read("Ontology (draft)\nid,label,parent\n1,pot,\n2,pan,1\n").taxonomy.format == "table"
+
+
 def test_the_layout_of_the_owl_api():
     check_patch(
         """

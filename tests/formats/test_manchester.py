@@ -134,6 +134,7 @@ def test_the_layout_of_the_owl_api():
         ("SubClassOf:\n\tA, # why\n\tB\n", "", "B", "SubClassOf:\n\tA # why\n"),
         ("SubClassOf: A\n  SubClassOf: B", "C", "B", "SubClassOf: A\n  SubClassOf: C"),
         ("SubClassOf: A\n  DisjointWith: B", "", "A", "DisjointWith: B"),
+        (f"SubClassOf:<{EX}A>DisjointWith: C", "B", "A", "SubClassOf: B DisjointWith: C"),
         ("DisjointWith: B", "A", "", "SubClassOf: A\n  DisjointWith: B"),
         ("EquivalentTo: A or B # so", "C", "", "EquivalentTo: A or B # so\n  SubClassOf: C"),
     ],

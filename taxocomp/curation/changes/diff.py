@@ -11,6 +11,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from difflib import Match, SequenceMatcher
+from itertools import pairwise
 from pathlib import Path
 
 from taxocomp.repository import repository_top
@@ -131,6 +132,8 @@ def _anchors(old: list[bytes], new: list[bytes]) -> list[Match]:
     in_old, in_new = Counter(old), Counter(new)
     place = {line: j for j, line in enumerate(new) if in_new[line] == 1 == in_old[line]}
     pairs = [Match(i, place[line], 1) for i, line in enumerate(old) if line in place]
+    if all(one.b < other.b for one, other in pairwise(pairs)):
+        return pairs
     tops: list[int] = []
     previous: list[int] = []
     for index, pair in enumerate(pairs):

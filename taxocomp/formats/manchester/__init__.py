@@ -12,7 +12,7 @@ from taxocomp.formats.manchester.writer import patch
 # A table's title row may begin "Ontology: kitchen things", so look at what follows too.
 _START = re.compile(
     r"(?:\s++|#[^\r\n]*+)*+"
-    r"(?:Prefix:\s*+[\w.-]*+:\s*+=?\s*+<|(?:Ontology|Import|Class):\s*+(?:<\w++:|(?:Import|Class|Annotations):))"
+    r"(?:Prefix:\s*+[\w.-]*+:\s*+=?\s*+<|(?:Ontology|Import|Class):\s*+(?:<\w++:|[A-Za-z]++:\s++<))"
 )
 
 

@@ -17,11 +17,22 @@ from taxocomp.formats.splice import Splice, apply_splices
 from taxocomp.taxonomy import Edit, Taxonomy
 
 _NOTES, _EDGES = "Annotations", "SubClassOf"
+_SEPARATORS = " \t\r\n,"
 
 
 def patch(parser: Parser, edit: Edit, taxonomy: Taxonomy) -> str:
     writer = _Writer(parser, plan_edit(parser.ontology, edit, taxonomy))
-    return apply_splices(parser.lines.text, writer.splices())
+    text = parser.lines.text
+    return apply_splices(text, (_spaced(text, splice) for splice in writer.splices()))
+
+
+def _spaced(text: str, splice: Splice) -> Splice:
+    """Brackets and quotes need no space beside them, but the names that we write there do."""
+    start, end, new = splice
+    before, after = text[start - 1 : start], text[end : end + 1]
+    left = " " * bool(new[:1].strip(_SEPARATORS) and before.strip(_SEPARATORS))
+    right = " " * bool(new[-1:].strip(_SEPARATORS) and after.strip(_SEPARATORS))
+    return Splice(start, end, left + new + right)
 
 
 class _Writer:

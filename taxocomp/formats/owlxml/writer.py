@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from itertools import chain
 
 from taxocomp.formats.owl.axioms import ASSERTION, DECLARATION, SUBCLASS
 from taxocomp.formats.owl.lines import XML_COMMENT, Lines
@@ -64,9 +65,9 @@ class _Writer:
             parse(io.BytesIO(self._document().encode()), lambda *x: found.append(Statement(*x)), keep_text)
         except OwlReadyOntologyParsingError as error:
             return f"cannot read the new axioms ({error.__cause__})"
-        meant = list(self.written.values())
         # Its first statement declares the ontology.
-        if list(map(_gist, found[1:])) != list(map(_gist, meant)):
+        theirs, ours = ([*chain.from_iterable(group)] for group in (found[1:], self.written.values()))
+        if len(theirs) != len(ours) or not all(map(_agrees, theirs, ours)):
             return "reads the new axioms differently"
         return None
 
@@ -119,9 +120,8 @@ class _Writer:
         return f"<{self.prefix}{kind}{attributes}>{content}</{self.prefix}{kind}>"
 
 
-def _gist(statement: Statement) -> tuple[object, ...]:
+def _agrees(found: Value, meant: Value) -> bool:
     """Texts whole, and IRIs by their last parts, since owlready2 resolves relative ones in its own way."""
-    return tuple(
-        part[:2] if isinstance(part, Literal) else v.split_iri(part)[1].rstrip("/#").rpartition(":")[2]
-        for part in statement
-    )
+    if isinstance(found, Literal) or isinstance(meant, Literal):
+        return found[:2] == meant[:2]
+    return meant.rstrip("/#").endswith(v.split_iri(found)[1].rstrip("/#"))
