@@ -93,7 +93,9 @@ class Ontology:
     def options(self) -> "ReadOptions":
         from taxocomp.formats import ReadOptions
 
-        given = {f.name: getattr(self, f.name) or getattr(self.settings, f.name) for f in fields(ReadOptions)}
+        given = {
+            f.name: getattr(self, f.name) or self.settings.reading.get(f.name) for f in fields(ReadOptions)
+        }
         return ReadOptions(**{name: value for name, value in given.items() if value})
 
     def load(self, *, warn: bool = True) -> "Document":

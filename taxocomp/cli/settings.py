@@ -20,17 +20,8 @@ _CHOICES = {"fail-on": FAIL_ON, "device": DEVICES}
 
 @dataclass(frozen=True)
 class Settings:
-    """Each field is the default for the flag of the same name. `levels` maps rules to one of `LEVELS`."""
+    """Each field is the default for the flag of the same name."""
 
-    lang: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    sheet: str | None = None
-    id_column: str | None = None
-    label_column: str | None = None
-    parent_column: str | None = None
-    definition_column: str | None = None
-    synonyms_column: str | None = None
     encoder: str | None = None
     emb: Path | None = None
     trained: Path | None = None
@@ -44,6 +35,9 @@ class Settings:
     fail_on: str | None = None
     accepted: Path | None = None
     levels: Mapping[str, str] = field(default_factory=dict)
+    """One of `LEVELS`, by rule."""
+    reading: Mapping[str, str] = field(default_factory=dict)
+    """Those that are fields of `ReadOptions`."""
 
 
 def find_settings(ontology: Path) -> Path | None:
@@ -81,18 +75,25 @@ class _Checker:
     text: str
 
     def settings(self, table: dict[str, Any]) -> Settings:
+        from taxocomp.formats import ReadOptions
+
         version = table.pop("version", VERSION)
         if type(version) is not int or version < 1:
             raise self._error("version", "version must be a whole number", f"Write: version = {VERSION}")
         if version > VERSION:
             cause = f"it is of version {version}, from a newer taxocomp; this one reads up to {VERSION}"
             raise self._error("version", cause, "Upgrade taxocomp.")
-        kinds = {entry.name.replace("_", "-"): entry.type for entry in fields(Settings)}
+        entries = (*fields(ReadOptions), *fields(Settings))
+        kinds = {entry.name.replace("_", "-"): entry.type for entry in entries if entry.name != "reading"}
         for key in table:
             self._require_known(key, "setting", kinds)
         if "emb" in table and "encoder" in table:
             raise self._error("emb", "emb and encoder both say how to embed text", "Keep one of them.")
-        return Settings(**{key.replace("-", "_"): self._value(key, table[key], kinds[key]) for key in table})
+        values = {key.replace("-", "_"): self._value(key, table[key], kinds[key]) for key in table}
+        reading = {
+            entry.name: values.pop(entry.name) for entry in fields(ReadOptions) if entry.name in values
+        }
+        return Settings(**values, reading=reading)
 
     def _value(self, key: str, value: object, kind: object) -> Any:
         if key == "levels":

@@ -15,6 +15,12 @@ def test_settings_are_defaults_that_flags_overrule(cli, onto, tmp_path):
     assert ("+created_by: me" in diff, "\n-is_a" in diff) == (True, True)
 
 
+def test_reading_settings(cli, tmp_path):
+    (tmp_path / "odd.txt").write_text("was~wo\nWaren~\nPfannen~Waren\n")
+    (tmp_path / "taxocomp.toml").write_text('delimiter = "~"\nlabel-column = "was"\nparent-column = 2\n')
+    assert "Pfannen\tPfannen\t\t\tWaren" in cli("export", "odd.txt").out
+
+
 def test_the_search_stops_at_the_top_of_the_repository(cli, onto, tmp_path):
     folder = tmp_path / "repo/src/ontology"
     folder.mkdir(parents=True)
