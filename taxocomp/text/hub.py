@@ -24,6 +24,7 @@ def model_folder(
         return folder
     progress.say(f"Downloading the sentence encoder {repository} from huggingface.co, once.")
     import huggingface_hub
+    import huggingface_hub.utils
 
     huggingface_hub.utils.logging.set_verbosity_error()
     huggingface_hub.utils.disable_progress_bars()
