@@ -12,7 +12,7 @@ LONGEST_TEXT = 1000
 
 # The rules are English. In other languages the genus is simply the definition's first five words.
 _OPENING = re.compile(
-    r"""\W*(?:\([^)]{0,40}\)\s*)?
+    r"""(?:\s*\([^)]{0,40}\))?\W*
     (?:(?:an?|the|to|any|one|of|various|several|numerous|some|all
         |(?:type|kind|form|class|group|variety|sort)s?\s+of)\s+)*""",
     re.IGNORECASE | re.VERBOSE,
@@ -40,8 +40,9 @@ def defining_words(term: Term) -> str:
     definition = term.definition[:LONGEST_TEXT]
     if not definition:
         return ""
-    at = definition.lower().find(as_words(term.label).lower(), 0, len(term.label) + 6)
-    if at >= 0 and (copula := _COPULA.match(definition, at + len(term.label))):
+    name = as_words(term.label).lower()
+    at = definition.lower().find(name, 0, len(name) + 6)
+    if at >= 0 and (copula := _COPULA.match(definition, at + len(name))):
         definition = definition[copula.end() :]
     opening = _OPENING.match(definition)
     return (definition[opening.end() :] if opening else "") or definition
