@@ -41,6 +41,7 @@ _SCRAPS = [
     *(bytes([byte]) for byte in b"\"'\\<>()[]{}#!@^&;:,.=|/-_ \t\n\r0\0\xff\xc3"),
     *(text.encode() for text in ("\ufeff", "\u2028", "\x85", "²", "😀", "\r\n", '"""', "<!--", "-->", "]]>")),
     *(b"\\u", b"\\ud800", b"&#0;", b"%00", b"null", b"true", b"[]", b"{}", b"-1", b"1e999", b"9" * 5000),
+    *(b" > ", b"1.0", b"1E+99", b"nan", b"id", b"parent", b"path", b"level 1", b"sep=", b"[Term]", b" ! "),
 ]
 _WORD = re.compile(rb"[\w:#/.]+")
 _NAMES = ["skillet", 'a "b" \\', "<x>&y; # z", "=1|2, 3 > 4", "é 茶 😀", "{a} ! [b]"]
@@ -203,6 +204,7 @@ class Outcome:
     faults: dict[str, tuple[int, bytes]] = field(default_factory=dict)
     refusals: dict[str, tuple[int, bytes]] = field(default_factory=dict)
     refused: int = 0
+    cpu_seconds: float = 0
 
 
 class Hang(BaseException):
@@ -224,13 +226,14 @@ def _time_limit() -> Iterator[None]:
 
 
 def fuzz(name: str, seeds: Iterator[int] | range, cpu_seconds: float = float("inf")) -> Outcome:
-    target, outcome, deadline = TARGETS[name], Outcome(), time.process_time() + cpu_seconds
+    target, outcome, start = TARGETS[name], Outcome(), time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, target.file)
         for other, content in target.beside.items():
             path.with_name(other).write_bytes(content)
         for seed in seeds:
-            if time.process_time() > deadline:
+            outcome.cpu_seconds = time.process_time() - start
+            if outcome.cpu_seconds > cpu_seconds:
                 break
             chance = random.Random(f"{name} {seed}")
             path.write_bytes(content := target.make(chance))
@@ -272,8 +275,9 @@ def main() -> int:
         outcome = fuzz(name, count(options.seed), options.cpu_seconds)
         faulty |= bool(outcome.faults)
         print(
-            f"{name}: {outcome.runs:,} inputs, {outcome.accepted:,} went through, "
-            f"{outcome.refused:,} patches failed their read-back, {len(outcome.faults)} kinds of fault",
+            f"{name}: {outcome.runs:,} inputs in {outcome.cpu_seconds:.0f} s of CPU, "
+            f"{outcome.accepted:,} went through, {outcome.refused:,} patches failed their read-back, "
+            f"{len(outcome.faults)} kinds of fault",
             flush=True,
         )
         for title, kinds in (("FAULT", outcome.faults), ("read-back", outcome.refusals)):

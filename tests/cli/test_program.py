@@ -17,7 +17,7 @@ from taxocomp.cli.help import examples
 from taxocomp.cli.terminal import Terminal
 from tests.cli.processes import TAXOCOMP
 
-HEAVY = {"torch", "transformers", "onnxruntime", "nltk", "pronto", "owlready2", "jinja2"}
+HEAVY = {"torch", "transformers", "onnxruntime", "nltk", "owlready2", "jinja2"}
 
 
 def test_version_and_help(cli):
@@ -55,7 +55,10 @@ def test_shell_completion(cli, monkeypatch, words, expected):
 @pytest.mark.parametrize(
     ("commands", "unwanted"),
     [
-        ([["--help"], ["--version"], ["add", "--help"]], HEAVY | {"numpy", "rich", "taxocomp.formats"}),
+        (
+            [["--help"], ["--version"], ["add", "--help"]],
+            HEAVY | {"numpy", "pronto", "rich", "taxocomp.formats"},
+        ),
         (
             [["info", "onto.obo"], ["export", "onto.obo"], ["add", "onto.obo", "x", "--parent", "telephone"]],
             HEAVY,

@@ -38,16 +38,29 @@ def texts(term, words=CLASS):
     return [(predicate, text) for predicate, text in pairs if text]
 
 
-def obo(terms, chance):
-    def stanza(term):
-        yield from ("", "[Term]", f"id: {term.id}", "name: " + re.sub(r'([\\!{}"])', r"\\\1", term.label))
-        yield from [f"def: {quoted(term.definition)} []"] * bool(term.definition)
-        yield from (f"synonym: {quoted(name)} EXACT []" for name in term.synonyms)
-        yield from (f"is_a: {parent}" for parent in term.parents)
+def obo_tags(term, comment=""):
+    yield "name: " + re.sub(r'([\\!{}"])', r"\\\1", term.label)
+    yield from [f"def: {quoted(term.definition)} []"] * bool(term.definition)
+    yield from (f"synonym: {quoted(name)} EXACT []" for name in term.synonyms)
+    yield from (f"is_a: {parent}{comment}" for parent in term.parents)
 
-    return "\n".join(
-        ["format-version: 1.2", "ontology: k", "! a remark", *(x for t in terms for x in stanza(t))]
-    )
+
+def obo(terms, chance):
+    stanzas = (line for term in terms for line in ("", "[Term]", f"id: {term.id}", *obo_tags(term)))
+    return "\n".join(["format-version: 1.2", "ontology: k", "! a remark", *stanzas])
+
+
+def untidy_obo(terms, chance):
+    """Tags in any order, any indentation and gaps, no header, and lines that strict parsers refuse."""
+    comment, indent = chance.choice(["", " ! label"]), chance.choice(["", "", "  "])
+    noise = ["! note", 'comment: a "b', "xref: odd [x", "relationship: part_of K:1 ! x"]
+    stanzas = []
+    for term in terms:
+        lines = [*obo_tags(term, comment), *chance.sample(noise, chance.randint(0, 3))]
+        chance.shuffle(lines)
+        stanzas.append("\n".join(["[Term]", *(indent + line for line in (f"id: {term.id}", *lines))]))
+    stanzas.insert(chance.randint(0, len(stanzas)), chance.choice(["[Typedef]\nid: part_of", "! part"]))
+    return ("\n" * chance.randint(1, 3)).join(stanzas)
 
 
 def obographs(terms, chance):
@@ -60,7 +73,12 @@ def obographs(terms, chance):
         {"sub": full(short(t.id)), "pred": "is_a", "obj": full(short(p))} for t in terms for p in t.parents
     ]
     graph = {"id": OBO + "k.owl", "nodes": list(map(node, terms)), "edges": edges}
-    return json.dumps({"graphs": [graph]}, indent=chance.choice([1, 2]), ensure_ascii=chance.random() < 0.5)
+    return json.dumps(
+        {"graphs": [graph, {"edges": edges[:1]}][: chance.randint(1, 2)]},
+        indent=chance.choice([None, 0, 1, 2]),
+        ensure_ascii=chance.random() < 0.5,
+        sort_keys=chance.random() < 0.5,
+    )
 
 
 def functional(terms, chance):
@@ -176,6 +194,7 @@ WRITERS = {
         write.__name__: write
         for write in (obo, obographs, functional, manchester, owlxml, rdfxml, turtle, ntriples)
     },
+    "untidy-obo": untidy_obo,
     "skos-rdfxml": partial(rdfxml, words=CONCEPT),
     "skos-turtle": partial(turtle, words=CONCEPT),
     "tsv": partial(table, delimiters="\t"),
