@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
+import random
 from dataclasses import replace
 from pathlib import Path
 
+from taxocomp.engine.holdout import MOST_HELD_OUT
 from taxocomp.errors import InputError
 from taxocomp.formats import load
-from taxocomp.taxonomy import Taxonomy
+from taxocomp.taxonomy import Split, Taxonomy
 
 SETS = ("food", "mesh", "verb", "noun", "mag-cs", "mag-psy")
 RELEASES = {"eco": "obo", "psi-ms": "obo", "physh": "ttl"}
+SPLIT_SEED = 47
 
 
 def load_set(data: Path, name: str) -> Taxonomy:
     """One of `SETS` with its split. noun comes with names only, and gets its glosses from WordNet."""
     taxonomy = _read(Path(data, "bench", name, f"{name}.terms"))
+    taxonomy.split = taxonomy.split or published_split(taxonomy)
     if name != "noun":
         return taxonomy
     glosses = {key: term.definition for key, term in load("wordnet:noun").taxonomy.terms.items()}
     terms = {key: replace(term, definition=glosses.get(key, "")) for key, term in taxonomy.terms.items()}
     return replace(taxonomy, terms=terms)
+
+
+def published_split(taxonomy: Taxonomy) -> Split:
+    """The split that the published counts come from, for a set that has no split files."""
+    keys = [key for key, term in taxonomy.terms.items() if term.parents]
+    random.Random(SPLIT_SEED).shuffle(keys)
+    count = min(len(keys) // 10, MOST_HELD_OUT)
+    return Split(tuple(keys[:count]), tuple(keys[count : 2 * count]))
 
 
 def load_releases(data: Path, name: str) -> tuple[Taxonomy, Taxonomy]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.datasets import published_split
 from taxocomp.api import trials
 from taxocomp.formats import load
 from taxocomp.progress import SILENT
@@ -22,6 +23,7 @@ COUNTS = {
 def test_candidates_and_gold_are_the_published_ones(data, name):
     folder = data / "bench" / name
     taxonomy = load(folder / f"{name}.terms").taxonomy
+    assert published_split(taxonomy) == taxonomy.split
     validation, test = trials.benchmark_trials(taxonomy, trials.hierarchy(taxonomy, [], SILENT))
     candidates, gold = test.seed.graph.candidates, np.concatenate(test.gold)
     among_candidates = (candidates.find(*gold.T) >= 0).sum()
