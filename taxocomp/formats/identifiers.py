@@ -25,6 +25,12 @@ def iri_of(term_id: str) -> str:
     return f"{OBO_PURL}{match[1]}_{match[2]}" if match else term_id
 
 
+def family_of(term_id: str) -> str:
+    """What the IDs of one ontology share: `MS` for `MS:1000001` and for its PURL, or an IRI's namespace."""
+    key = id_of(term_id)
+    return key[: max(key.rfind(":"), key.rfind("/"), key.rfind("#"), 0)]
+
+
 def fallback_label(term_id: str) -> str:
     """The label of a term that has none: the last part of an IRI as words, or else the ID itself."""
     if "://" in term_id or term_id.startswith("file:"):

@@ -1,4 +1,4 @@
-"""Where a new ID goes in a list of IDs that may or may not be sorted."""
+"""Where a new ID goes in a run of IDs that may or may not be sorted."""
 
 from __future__ import annotations
 
@@ -7,50 +7,62 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
-_SORTED_SHARE = 0.99
+from taxocomp.formats.identifiers import family_of
+from taxocomp.formats.rdf.vocabulary import split_iri
+
+SORTED_SHARE = 0.9
 _NUMBER = re.compile(r"\d{1,40}")
 
 
-def _numerically(key: str) -> str:
+def numerically(key: str) -> str:
+    """Sorts `T9` before `T10`."""
     return _NUMBER.sub(lambda number: number[0].zfill(40), key)
 
 
-def _family(key: str) -> str:
-    """What IDs of one scheme share: `MS` for `MS:1000001`."""
-    return re.split(r"[:_/#](?=[^:_/#]*$)", key)[0] if re.search(r"[:_/#]", key) else ""
-
-
 class Order:
-    def __init__(self, keys: Sequence[str]) -> None:
-        self._keys = keys
-        ways: tuple[Callable[[str], str], ...] = (str, _numerically)
-        self.rank, self._ranks, slips = ways[0], list(keys), len(keys)
+    """The order of a run of IDs: as text, as the OWL API sorts (namespace, then name), by number, or none."""
+
+    def __init__(
+        self,
+        ids: Sequence[str],
+        ways: Sequence[Callable[[str], Any]] = (str, split_iri, str.casefold, numerically),
+    ) -> None:
+        self._ids = ids
+        fewest = len(ids) + 1
         for way in ways:
-            ranks = list(map(way, keys))
-            if (count := sum(a > b for a, b in pairwise(ranks))) < slips:
-                self.rank, self._ranks, slips = way, ranks, count
-            if not slips:
+            keys = list(map(way, ids))
+            if (slips := sum(first > second for first, second in pairwise(keys))) < fewest:
+                self.key, self._keys, fewest = way, keys, slips
+            if not fewest:
                 break
-        self.is_sorted = slips <= (1 - _SORTED_SHARE) * len(keys)
-        """True too when a few entries were put out of place by hand."""
+        # Hand edits leave strays in a sorted file. The longest sorted run leaves them out.
+        self._run: Sequence[int] = _longest_sorted_run(self._keys) if fewest else range(len(ids))
+        self.sorted_share = len(self._run) / len(ids) if ids else 1.0
+        # rdflib writes a sorted run for each number of references. Chance gives no run this long.
+        self.is_sorted = self.sorted_share >= (0.5 if len(ids) >= 50 else SORTED_SHARE)
 
-    def index(self, key: str) -> int:
-        """How many entries come before the new one.
-
-        In a sorted list it follows the next lower ID; otherwise the last ID of its scheme.
-        """
-        if not self.is_sorted:
-            return self._family_ends.get(_family(key), len(self._keys))
-        ranks, places = self._ascending
-        lower = bisect_right(ranks, self.rank(key))
-        return places[lower - 1] + 1 if lower else 0
-
-    @cached_property
-    def _ascending(self) -> tuple[list[str], list[int]]:
-        places = sorted(range(len(self._ranks)), key=self._ranks.__getitem__)
-        return [self._ranks[place] for place in places], places
+    def place(self, new: str) -> int:
+        """How many of the IDs come before a new one. If they are not sorted, it follows its family's last."""
+        if not self._run or not self.is_sorted:
+            return self._family_ends.get(family_of(new), len(self._ids))
+        rank = bisect_right(self._run, self.key(new), key=self._keys.__getitem__)
+        return self._run[rank - 1] + 1 if rank else self._run[0]
 
     @cached_property
     def _family_ends(self) -> dict[str, int]:
-        return {_family(key): end for end, key in enumerate(self._keys, 1)}
+        return {family_of(key): end for end, key in enumerate(self._ids, 1)}
+
+
+def _longest_sorted_run(keys: Sequence[Any]) -> list[int]:
+    ends: list[int] = []
+    before: list[int] = []
+    for index, key in enumerate(keys):
+        length = bisect_right(ends, key, key=keys.__getitem__)
+        before.append(ends[length - 1] if length else -1)
+        ends[length : length + 1] = [index]
+    run = ends[-1:]
+    while run and before[run[-1]] >= 0:
+        run.append(before[run[-1]])
+    return run[::-1]

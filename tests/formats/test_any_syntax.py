@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from taxocomp.taxonomy import Edge, Edit, Taxonomy, Term
-from tests.formats.editing import between, content_of, opened
+from tests.formats.editing import between, content_of, leaf, opened
 from tests.formats.patch_checks import OWL_API_SYNTAXES, check_axiom_difference, check_other_lines_stay
-from tests.formats.syntaxes import WRITERS, write
+from tests.formats.syntaxes import WRITERS, full, short, write
 
 TRICKS = [
     *"\\\"'!{}[]()<>&#@^|;,:=%$*`~. é茶😀\xa0\u200b\u202e\ufeff\u0301",
@@ -158,3 +158,26 @@ def test_a_new_name_reads_back_as_typed_and_adds_nothing_else(syntax):
 @pytest.mark.parametrize("syntax", ["functional", "manchester", "owlxml", "rdfxml", "turtle"])
 def test_the_syntax_of_an_owl_file_is_found_from_its_content(syntax):
     assert opened(write(syntax, KITCHEN, random.Random(0)), "x.owl").taxonomy.format == syntax
+
+
+NAMESPACED = {
+    "obo": "[Term]\nid: {key}\nname: {key} x\nnamespace: {space}\n",
+    "turtle": "<{iri}> a <{owl}Class> ; <{label}> '{key} x' ; <{namespace}> '{space}' .",
+    "functional": 'Declaration(Class(<{iri}>)) AnnotationAssertion(<{label}> <{iri}> "{key} x") '
+    'AnnotationAssertion(<{namespace}> <{iri}> "{space}")',
+    "obographs": '{{"id": "{iri}", "type": "CLASS", "lbl": "{key} x", '
+    '"meta": {{"basicPropertyValues": [{{"pred": "{namespace}", "val": "{space}"}}]}}}}',
+}
+
+
+@pytest.mark.parametrize("syntax", NAMESPACED)
+def test_a_new_term_takes_no_namespace_from_another_ontology(syntax):
+    words = {"owl": full("owl:"), "label": full("rdfs:label"), "namespace": full("oio:hasOBONamespace")}
+    spaces = {"K:1": "kitchen", "K:2": "kitchen", "K:3": "pantry", "U:1": "units"}
+    terms = [
+        NAMESPACED[syntax].format(key=k, iri=full(short(k)), space=s, **words) for k, s in spaces.items()
+    ]
+    frame = {"functional": "Ontology(\n%s\n)", "obographs": '{"graphs": [{"nodes": [%s]}]}'}.get(syntax, "%s")
+    document = opened(frame % (",\n" if syntax == "obographs" else "\n").join(terms))
+    assert document.patch(leaf("K:4", "gram", "U:1")).new_text.count("units") == 1
+    assert document.patch(leaf("K:4", "jar", "K:3")).new_text.count("pantry") == 2

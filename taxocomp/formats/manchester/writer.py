@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from taxocomp.formats.manchester.layout import Layout
 from taxocomp.formats.manchester.parser import Frame, Item, Parser, Section
 from taxocomp.formats.manchester.tokens import ENTITY_FRAMES
+from taxocomp.formats.ordering import Order
 from taxocomp.formats.owl.lines import breaks
 from taxocomp.formats.owl.plan import Plan, Slots, plan_edit, superclass_slots
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.habits import commonest
-from taxocomp.formats.rdf.ordering import Order
 from taxocomp.formats.rdf.vocabulary import Literal
 from taxocomp.formats.splice import Splice, apply_splices
 from taxocomp.taxonomy import Edit, Taxonomy

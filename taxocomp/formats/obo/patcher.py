@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from taxocomp.formats.identifiers import fallback_label
+from taxocomp.formats.identifiers import fallback_label, family_of
 from taxocomp.formats.obo.layout import Layout, Line, Stanza
 from taxocomp.formats.obo.strict import check_stanzas
 from taxocomp.formats.obo.syntax import (
@@ -53,14 +53,14 @@ class _Writer:
         layout = self.layout
         terms = list(self.edit.terms)
         if layout.order.is_sorted:
-            terms.sort(key=lambda term: layout.order.rank(term.id))
+            terms.sort(key=lambda term: layout.order.key(term.id))
         stanzas = [self.stanza(term) for term in terms]
         check_stanzas(terms, stanzas)
         splices = []
         for term, lines in zip(terms, stanzas, strict=True):
             if namespace := self.namespace(term):
                 lines.insert(2, f"namespace: {namespace}")
-            index = layout.order.index(term.id)
+            index = layout.order.place(term.id)
             neighbour = layout.terms[max(index - 1, 0)] if layout.terms else None
             indent = layout.lines(neighbour)[0].indent if neighbour else ""
             body = "".join(line + layout.newline for line in ("[Term]", *(indent + line for line in lines)))
@@ -107,17 +107,18 @@ class _Writer:
         return sorted(lines, key=lambda line: not line.startswith("property_value"))
 
     def namespace(self, term: Term) -> str | None:
-        """That of the nearest ancestor in this file, or failing one, what most terms have."""
-        layout = self.layout
+        """That of the nearest ancestor with the same prefix, or failing one, what most such terms have."""
+        layout, family = self.layout, family_of(term.id)
         above = list(term.parents)
         seen = set(above)
         for key in above:
-            if key in layout.by_id and not self.terms[key].external:
+            if key in layout.by_id and not self.terms[key].external and family_of(key) == family:
                 return self.namespace_of(layout.by_id[key][0])
             fresh = [parent for parent in self.terms[key].parents if parent not in seen]
             seen.update(fresh)
             above += fresh
-        usual = Counter(map(self.namespace_of, layout.terms[:: len(layout.terms) // 200 + 1]))
+        peers = [stanza for stanza in layout.terms if family_of(stanza.id) == family] or layout.terms
+        usual = Counter(map(self.namespace_of, peers[:: len(peers) // 200 + 1]))
         return max(usual, key=usual.__getitem__, default=None)
 
     def namespace_of(self, stanza: Stanza) -> str | None:

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from taxocomp.errors import EditError
-from taxocomp.formats.identifiers import iri_of
+from taxocomp.formats.identifiers import family_of, iri_of
 from taxocomp.formats.obographs.reader import GraphFile, full_iri, is_a, items, property_values, subject
 from taxocomp.formats.obographs.spans import Span
 from taxocomp.formats.obographs.style import Style
@@ -50,8 +50,8 @@ class _Writer:
         places = [index for index, span in enumerate(array.items) if span.value.get("type") == "CLASS"]
         order = Order([array.items[index].value["id"] for index in places])
         new: dict[int, list[Any]] = {}
-        for term in sorted(self.edit.terms, key=lambda term: order.rank(self.spelled(term.id))):
-            rank = order.index(self.spelled(term.id))
+        for term in sorted(self.edit.terms, key=lambda term: order.key(self.spelled(term.id))):
+            rank = order.place(self.spelled(term.id))
             new.setdefault(places[rank - 1] + 1 if rank else 0, []).append(self.node(term))
         return Splice(array.start, array.end, Style(self.file.text, array).array(array, new, ()))
 
@@ -77,12 +77,14 @@ class _Writer:
         return {key: parts[key] for key in self.node_keys if parts.get(key)}
 
     def namespace(self, term: Term) -> Any:
-        """That of a parent, looking through parents that are new themselves."""
+        """That of a parent with the same prefix, looking through parents that are new themselves."""
         above = list(term.parents)
         for key in above:
             if key in self.new:
                 above += [parent for parent in self.new[key].parents if parent not in above]
-            elif found := dict(property_values(self.file.nodes.get(iri_of(key), {}))).get(_NAMESPACE):
+            elif family_of(key) == family_of(term.id) and (
+                found := dict(property_values(self.file.nodes.get(iri_of(key), {}))).get(_NAMESPACE)
+            ):
                 return found
         return None
 
@@ -106,7 +108,7 @@ class _Writer:
             entries.append({key: parts[key] for key in model if key in parts})
         new: dict[int, list[Any]] = {}
         for entry in sorted(entries, key=_sort_key):
-            index = order.index(_sort_key(entry)) if order.is_sorted else ends.get(subject(entry), len(old))
+            index = order.place(_sort_key(entry)) if order.is_sorted else ends.get(subject(entry), len(old))
             new.setdefault(index, []).append(entry)
 
         text, array = self.file.text, graph.members.get("edges")

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import Protocol
 
+from taxocomp.formats.ordering import Order
 from taxocomp.formats.owl.axioms import (
     ABOUT_A_CLASS,
     ASSERTION,
@@ -24,7 +25,6 @@ from taxocomp.formats.owl.lines import Lines, breaks
 from taxocomp.formats.owl.plan import Plan, superclass_slots
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.habits import commonest
-from taxocomp.formats.rdf.ordering import Order
 from taxocomp.formats.rdf.vocabulary import Statement
 from taxocomp.formats.splice import Splice
 

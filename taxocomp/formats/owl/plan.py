@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from taxocomp.errors import EditError
+from taxocomp.formats.ordering import Order
 from taxocomp.formats.owl.axioms import Ontology
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.changes import plan_changes
-from taxocomp.formats.rdf.ordering import Order, StatementOrder, predicate_order
+from taxocomp.formats.rdf.statement_order import StatementOrder, predicate_order
 from taxocomp.formats.rdf.vocabulary import Literal, Statement, Value
 from taxocomp.taxonomy import Edit, Taxonomy
 

@@ -12,7 +12,7 @@ from taxocomp.formats import identifiers
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.collector import Collector, Node
 from taxocomp.formats.rdf.habits import Habits, commonest, is_skos
-from taxocomp.formats.rdf.ordering import Pair, predicate_order
+from taxocomp.formats.rdf.statement_order import Pair, predicate_order
 from taxocomp.formats.rdf.vocabulary import Statement
 from taxocomp.taxonomy import Edit, Taxonomy
 
@@ -115,19 +115,19 @@ class _Planner:
         for statement in statements:
             self.changes.new.get(statement.subject, self.changes.added).append(statement)
 
-    def relatives(self, key: str) -> list[Node]:
+    def relatives(self, key: str) -> dict[str, Node]:
         """The nearest terms that the file already describes: the term itself, those above, those below."""
-        found, queue = [], [key]
+        found, queue = {}, [key]
         for step in queue:
             if step in self.new_ids:
                 near = (*self.after.terms[step].parents, *self.after.children(step))
                 queue += (other for other in near if other not in queue)
             elif node := self.collector.members.get(self.iri(step)):
-                found.append(node)
+                found[step] = node
         return found
 
     def habits_at(self, key: str) -> Habits:
-        plain = [n for n in self.relatives(key) if n.parents or n.is_class != n.is_concept]
+        plain = [n for n in self.relatives(key).values() if n.parents or n.is_class != n.is_concept]
         return self.habits(is_skos(plain[0]) if plain else self.mostly_skos)
 
     def add_edge(self, child: str, parent: str) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from taxocomp.formats.identifiers import id_of
+from taxocomp.formats.identifiers import family_of, id_of
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.collector import Collector, Node, is_obsolete
 from taxocomp.formats.rdf.vocabulary import Literal, Statement, Value
@@ -19,6 +19,8 @@ _SAMPLE = 5000
 _NEARLY_ALL = 0.9
 _WEB_ADDRESS = re.compile(r"https?://[^\s<>\"{}|\\^`]+")
 _MEMBERSHIPS = (v.IN_SCHEME, v.OBO_IN_OWL + "hasOBONamespace", v.RDFS + "isDefinedBy")
+_NO_DEFINITIONS = (v.SKOS + "scopeNote", v.OBO + "IAO_0000600")
+"""A scope note or an elucidation is read in place of a definition, but a definition is not written as one."""
 
 
 def commonest(items: Iterable[T], default: T) -> T:
@@ -67,7 +69,7 @@ class Habits:
         roots = [node for node in self._nodes if all(map(v.is_built_in, node.parents))]
         self.roots_under_thing = 2 * sum(v.THING in node.parents for node in roots) > len(roots)
 
-    def annotations(self, iri: str, term: Term, edit: Edit, relatives: list[Node]) -> list[Statement]:
+    def annotations(self, iri: str, term: Term, edit: Edit, relatives: dict[str, Node]) -> list[Statement]:
         """All about a new term but its type and edges. It joins the scheme of its nearest relative."""
         found = self._text(iri, *self._label, term.label)
         for predicate, is_id, style in self._echoes:
@@ -79,7 +81,13 @@ class Habits:
         for number, synonym in enumerate(term.synonyms, 1):
             found += self._text(iri, *self._synonym, synonym, number)
         for predicate, usual in self.memberships.items():
-            inherited = next((values for node in relatives if (values := node.all(predicate))), usual)
+            # A term under one that was copied from another ontology does not become part of that ontology.
+            near = (
+                node
+                for key, node in relatives.items()
+                if predicate == v.IN_SCHEME or family_of(key) == family_of(term.id)
+            )
+            inherited = next((values for node in near if (values := node.all(predicate))), usual)
             found += (Statement(iri, predicate, value) for value in inherited)
         if who := edit.contributor:
             predicate, style = self._contributor
@@ -106,7 +114,7 @@ class Habits:
             pair for iri, node in self._terms.items() for pair in self.collector.definitions(iri, node)[:1]
         ]
         return self._settle(
-            [pair for pair in used if pair[0] != v.SKOS + "scopeNote"], default, self._label[1]
+            [pair for pair in used if pair[0] not in _NO_DEFINITIONS], default, self._label[1]
         )
 
     def _habit(self, predicates: tuple[str, ...], default: str, style: Literal) -> tuple[str, Literal]:

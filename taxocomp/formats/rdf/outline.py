@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from taxocomp.formats.ordering import Order
 from taxocomp.formats.rdf.habits import commonest
-from taxocomp.formats.rdf.ordering import Order
 from taxocomp.formats.splice import Splice, line_end
 
 _BANNER = re.compile(r"(#+[ \t]*|<!--\s*)([A-Za-z][\w+.-]*:[^\s<>]+)(\s*-->\s*|[ \t]*[\r\n]\s*)\Z")

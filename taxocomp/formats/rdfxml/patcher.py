@@ -11,8 +11,8 @@ from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.changes import Changes, by_subject
 from taxocomp.formats.rdf.collector import Collector
 from taxocomp.formats.rdf.habits import commonest, sample
-from taxocomp.formats.rdf.ordering import Pair, StatementOrder
 from taxocomp.formats.rdf.outline import Item, Outline, after_remark, deletion, indent_at, line_start
+from taxocomp.formats.rdf.statement_order import Pair, StatementOrder
 from taxocomp.formats.rdfxml.descriptions import (
     DESCRIPTION,
     ROOT,

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from taxocomp.formats.ordering import numerically
 from taxocomp.formats.table.grid import Row
 from taxocomp.taxonomy import Taxonomy
 
@@ -64,10 +64,10 @@ class RowOrder:
         self.siblings = SiblingOrder((entry.parent, self._label(entry)) for entry in entries)
         self.is_nested = _is_nested(entries)
         keys: list[Callable[[Entry], Any]] = [
-            lambda entry: _natural(entry.key),
+            lambda entry: numerically(entry.key.casefold()),
             lambda entry: entry.key,
             lambda entry: self._label(entry).casefold(),
-            lambda entry: (_natural(entry.parent), _natural(entry.key)),
+            lambda entry: (numerically(entry.parent.casefold()), numerically(entry.key.casefold())),
             lambda entry: (entry.parent, entry.key),
         ]
         # A few rows are in some order by chance, and an outline is the likelier intention.
@@ -125,9 +125,3 @@ def _is_nested(entries: list[Entry]) -> bool:
             stack = [entry.parent]
         stack = [*stack[-200:], entry.key]
     return strays <= 0.05 * len(entries)
-
-
-def _natural(text: str) -> list[tuple[int, str]]:
-    """Sorts `T9` before `T10`."""
-    parts = re.split(r"([0-9]+)", text.casefold())
-    return [(len(part.lstrip("0")), part.lstrip("0")) if i % 2 else (0, part) for i, part in enumerate(parts)]

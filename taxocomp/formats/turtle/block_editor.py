@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from taxocomp.formats.rdf.ordering import Pair, StatementOrder
 from taxocomp.formats.rdf.outline import line_start
+from taxocomp.formats.rdf.statement_order import Pair, StatementOrder
 from taxocomp.formats.splice import Splice, apply_splices
 from taxocomp.formats.turtle.layout import Layout, column
 from taxocomp.formats.turtle.scanner import SPACE, Block, Entry, Scanner

@@ -7,12 +7,13 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from taxocomp.formats.adapter import Source
+from taxocomp.formats.ordering import Order
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.changes import Changes, by_subject
 from taxocomp.formats.rdf.collector import Collector
 from taxocomp.formats.rdf.habits import commonest, sample
-from taxocomp.formats.rdf.ordering import Order, Pair, StatementOrder
 from taxocomp.formats.rdf.outline import Item, Outline, after_remark, deletion, indent_at
+from taxocomp.formats.rdf.statement_order import Pair, StatementOrder
 from taxocomp.formats.splice import Splice, apply_splices, line_end
 from taxocomp.formats.turtle.block_editor import BlockEditor
 from taxocomp.formats.turtle.layout import Layout

@@ -1,41 +1,16 @@
-"""Where something new goes among things that may be sorted."""
+"""Where a new statement goes among those about one subject."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
-from typing import Any
 
+from taxocomp.formats.ordering import SORTED_SHARE
 from taxocomp.formats.rdf.vocabulary import SUBCLASS_OF, TYPE, Value, split_iri
-
-_SORTED_SHARE = 0.9
 
 Pair = tuple[str, Value]
 """A predicate and its value."""
-
-
-class Order:
-    """The order of a run of IRIs: as text, as the OWL API sorts (namespace, then name), or none."""
-
-    def __init__(
-        self, iris: Sequence[str], keys: Sequence[Callable[[str], Any]] = (str, split_iri, str.casefold)
-    ) -> None:
-        self.key = max(keys, key=lambda key: _ascents([key(iri) for iri in iris]))
-        self._keys = [self.key(iri) for iri in iris]
-        # Hand edits leave strays in a sorted file. The longest sorted run leaves them out.
-        self._run = _longest_sorted_run(self._keys)
-        self.sorted_share = len(self._run) / len(iris) if iris else 1.0
-        # rdflib writes a sorted run for each number of references. Chance gives no run this long.
-        self.is_sorted = self.sorted_share >= (0.5 if len(iris) >= 50 else _SORTED_SHARE)
-
-    def place(self, iri: str) -> int:
-        """How many of the IRIs come before this one: all of them, if they are not sorted."""
-        if not self._run or not self.is_sorted:
-            return len(self._keys)
-        rank = bisect_right(self._run, self.key(iri), key=self._keys.__getitem__)
-        return self._run[rank - 1] + 1 if rank else self._run[0]
 
 
 class StatementOrder:
@@ -50,7 +25,7 @@ class StatementOrder:
             for (first, one), (second, other) in pairwise(named):
                 lists += first == second
                 ascending += first == second and _text(one) <= _text(other)
-        self._sorts_values = ascending >= _SORTED_SHARE * lists > 0
+        self._sorts_values = ascending >= SORTED_SHARE * lists > 0
         self._before: Counter[tuple[str, str]] = Counter()
         for shape, count in shapes.items():
             self._before.update(dict.fromkeys(combinations(shape[:50], 2), count))
@@ -96,20 +71,3 @@ def _is_blank(value: Value) -> bool:
 
 def _text(value: Value) -> str:
     return value if isinstance(value, str) else value.text
-
-
-def _ascents(keys: Sequence[Any]) -> int:
-    return sum(first <= second for first, second in pairwise(keys))
-
-
-def _longest_sorted_run(keys: Sequence[Any]) -> list[int]:
-    ends: list[int] = []
-    before: list[int] = []
-    for index, key in enumerate(keys):
-        length = bisect_right(ends, key, key=keys.__getitem__)
-        before.append(ends[length - 1] if length else -1)
-        ends[length : length + 1] = [index]
-    run = ends[-1:]
-    while run and before[run[-1]] >= 0:
-        run.append(before[run[-1]])
-    return run[::-1]
