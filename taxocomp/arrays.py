@@ -39,4 +39,11 @@ def best(values: Floats, count: int) -> Ints:
     contenders = np.flatnonzero(values >= np.partition(sample, -count)[-count])
     scores = values[contenders]
     contenders = contenders[scores >= np.partition(scores, -count)[-count]]
-    return contenders[np.argsort(-values[contenders], kind="stable")[:count]]
+    chosen: Ints = contenders[np.argsort(-values[contenders], kind="stable")[:count]]
+    return chosen
+
+
+def sigmoid(logits: Floats) -> Floats:
+    """Logits as probabilities, in double precision so that near-certainties stay in order."""
+    probabilities: Floats = 1 / (1 + np.exp(-logits.astype(np.float64).clip(-60, 60)))
+    return probabilities

@@ -38,7 +38,7 @@ def require_enough_terms(taxonomy: Taxonomy) -> None:
     count = len(taxonomy.live) - len(taxonomy.roots())
     if count < FEWEST_TO_TRAIN:
         raise ModelError(
-            f"too small to train on or to evaluate: {count} of its terms have a parent, and {FEWEST_TO_TRAIN} must",
+            f"too small to train on or evaluate: {count} terms have a parent, and {FEWEST_TO_TRAIN} must",
             remedy="Run `taxocomp suggest` without training: the shipped ranker works at any size.",
             path=taxonomy.source or None,
         )

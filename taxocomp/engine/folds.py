@@ -6,10 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from taxocomp.arrays import Ints
+from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy, Trial, hold_out
 
 FOLDS = 10
 _MOST_ASKED_OF_A_FAMILY = 6
+_SMALLEST_FOLD = 25
 
 
 def scattered(
@@ -49,3 +52,17 @@ def families(whole: Hierarchy, queries: int, rng: np.random.Generator) -> Iterat
         if asked and not held.all():
             yield hold_out(whole, held, np.array(asked[:queries]))
         queries -= max(len(asked), 1)
+
+
+def apart_from_parents(graph: Graph, asked: Ints, rng: np.random.Generator) -> list[Ints]:
+    """The asked terms in folds, none with a parent or a child of its own, nor much more than a tenth."""
+    wanted = max(len(asked) // _SMALLEST_FOLD, -(-FOLDS * len(asked) // graph.size))
+    folds: list[list[int]] = [[] for _ in range(min(max(wanted, 1), FOLDS))]
+    fold_of = np.full(graph.size + 1, -1)
+    for term in rng.permutation(asked).tolist():
+        taken = {*fold_of[graph.parents_of(term)].tolist(), *fold_of[graph.children_of(term)].tolist()}
+        if taken >= set(range(len(folds))):
+            folds.append([])
+        fold_of[term] = min(set(range(len(folds))) - taken, key=lambda fold: (len(folds[fold]), fold))
+        folds[fold_of[term]].append(term)
+    return [np.sort(fold) for fold in folds if fold]

@@ -47,7 +47,7 @@ def _drop_in_order(parents: Sparse, implied: Sparse) -> Sparse:
     """Parent by parent, drop each edge that another child leads to, but never a term's last edge."""
     import networkx as nx
 
-    graph = nx.DiGraph(zip(*(ends.tolist() for ends in parents.T.nonzero()), strict=True))
+    graph: nx.DiGraph[int] = nx.DiGraph(zip(*(ends.tolist() for ends in parents.T.nonzero()), strict=True))
     left = np.diff(parents.indptr)
     kept = parents.tolil()
     for parent, child in sorted(zip(*(ends.tolist() for ends in implied.T.nonzero()), strict=True)):

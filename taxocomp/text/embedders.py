@@ -109,6 +109,8 @@ class WordEmbedder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._by_id: bool | None = None
+        """Settled by the first terms embedded, which are the taxonomy's. Later ones are queries."""
 
     def embed(self, terms: Sequence[Term], progress: Progress) -> Floats:
         from taxocomp.text.word_vectors import read_vectors
@@ -126,13 +128,15 @@ class WordEmbedder:
             return [row for key in keys if (row := index.get(key, index.get(key.casefold()))) is not None]
 
         # IDs such as 7 are also words of a word-vector file, so they count only when most terms have one.
-        by_id = 2 * sum(term.id in vectors.index for term in terms) > len(terms)
+        are_queries = self._by_id is not None
+        if not are_queries:
+            self._by_id = 2 * sum(term.id in vectors.index for term in terms) > len(terms)
         table = np.zeros((len(terms), len(View), vectors.matrix.shape[1]), np.float16)
         covered = 0
         for at, (term, (_, name, _), (text, in_name, genus)) in enumerate(
             zip(terms, parts, words, strict=True)
         ):
-            own = [vectors.index[term.id]] if by_id and term.id in vectors.index else []
+            own = [vectors.index[term.id]] if self._by_id and term.id in vectors.index else []
             named = own or rows(in_name) or rows([name, name.replace(" ", "_")])[:1]
             covered += bool(named)
             sums = np.stack(
@@ -140,7 +144,13 @@ class WordEmbedder:
             )
             whole, alone, opening = unit(sums)
             table[at] = unit(np.stack([whole + alone, alone, whole + 2 * alone, opening]))
-        self._report(covered, len(terms), progress)
+        if not are_queries:
+            self._report(covered, len(terms), progress)
+        elif covered < len(terms):
+            missed = (
+                f'"{terms[0].label}"' if len(terms) == 1 else f"{len(terms) - covered:,} of the new names"
+            )
+            progress.say(f"The vectors in {self.path.name} have no word of {missed}.")
         return table
 
     def _report(self, covered: int, total: int, progress: Progress) -> None:

@@ -24,10 +24,11 @@ def model_folder(
         return folder
     progress.say(f"Downloading the sentence encoder {repository} from huggingface.co, once.")
     import huggingface_hub
-    import huggingface_hub.utils
+    import huggingface_hub.utils.logging
+    from huggingface_hub.utils.tqdm import disable_progress_bars
 
     huggingface_hub.utils.logging.set_verbosity_error()
-    huggingface_hub.utils.disable_progress_bars()
+    disable_progress_bars()
     try:
         # One request with no retries, so that a machine with no network hears of it in seconds.
         huggingface_hub.get_hf_file_metadata(huggingface_hub.hf_hub_url(repository, files[0]), timeout=20)

@@ -46,6 +46,12 @@ class Texts:
         """Some of the terms. No vector is copied."""
         return Texts([self.terms[row] for row in rows.tolist()], self.tables, self.rows[rows])
 
+    def followed_by(self, others: Texts) -> Texts:
+        """These terms and then the others, in tables of their own."""
+        pairs = zip(self.tables, others.tables, strict=True)
+        tables = [np.concatenate([ours[self.rows], theirs[others.rows]]) for ours, theirs in pairs]
+        return Texts.of([*self.terms, *others.terms], *tables)
+
     def names_only(self, which: Mask | None = None) -> Texts:
         """The terms, or `which` of them, as if they had no definition and no synonyms."""
         bare = np.ones(len(self), bool) if which is None else which
@@ -57,4 +63,5 @@ class Texts:
 
     def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
         """float32 [term, width], of length one; zero where word vectors cover none of the text."""
-        return self.tables[embedder][self.rows, view].astype(np.float32)
+        vectors: Floats = self.tables[embedder][self.rows, view].astype(np.float32)
+        return vectors

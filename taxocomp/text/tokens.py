@@ -13,6 +13,11 @@ import numpy as np
 from taxocomp.arrays import Floats, Ints, ranges
 
 _WORD_OR_END = re.compile(r"[^\W_]+|\0")
+_COMMON = frozenset(
+    re.split(
+        " ", "a an and any are as at be by for from has in is it its of on or s that the to used which with"
+    )
+)
 _BASE = 0x9E3779B97F4A7C15
 _INVERSE = pow(_BASE, -1, 2**64)
 
@@ -38,6 +43,13 @@ def singular(word: str) -> str:
     if word.endswith("ies") and len(word) > 4:
         return word[:-3] + "y"
     return word[:-2] if word.endswith(("sses", "xes", "ches", "shes")) else word[:-1]
+
+
+def shared_words(ours: str, theirs: str) -> list[str]:
+    """Our words that they have too, but for the commonest of English; the longest first."""
+    known = {singular(word) for word in _WORD_OR_END.findall(theirs.lower())}
+    words = dict.fromkeys(_WORD_OR_END.findall(ours.lower()))
+    return sorted((w for w in words if singular(w) in known and w not in _COMMON), key=len, reverse=True)
 
 
 class _Codes(dict[str, int]):
@@ -79,7 +91,7 @@ class Tokens:
 
     def places(self, size: int, first: int | None = None) -> tuple[Ints, Ints]:
         """The text and the offset of each of `spans`."""
-        count = (self.length.clip(max=first) - size + 1).clip(0)
+        count = ((self.length if first is None else self.length.clip(max=first)) - size + 1).clip(0)
         return np.repeat(np.arange(len(count)), count), ranges(np.zeros_like(count), count)
 
     def ends(self, size: int, last: bool) -> Bag:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -43,9 +44,20 @@ class Answer(NamedTuple):
     gold_count: Array
 
 
-def stacked(rows: Sequence[Table]) -> Table:
-    """Records of one query each as one record with a query axis."""
-    return type(rows[0])(*(np.stack(column) for column in zip(*rows, strict=True)))
+def tabulated(rows: Iterable[Sequence[Any]], most: int, advance: Callable[[int], None]) -> Any:
+    """Rows of records, one query each, as records with a query axis. Empty if there are no rows.
+
+    The tables are filled in place, as stacking would hold everything twice.
+    """
+    tables: list[Any] = []
+    count = 0
+    for count, row in enumerate(islice(rows, most), start=1):
+        tables = tables or [type(r)(*(np.empty((most, *c.shape), c.dtype) for c in r)) for r in row]
+        for table, record in zip(tables, row, strict=True):
+            for column, value in zip(table, record, strict=True):
+                column[count - 1] = value
+        advance(1)
+    return tuple(type(table)(*(column[:count] for column in table)) for table in tables)
 
 
 def samples(trials: Iterable[Trial], weights: Weights, rng: np.random.Generator) -> Iterator[Sample]:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from taxocomp.arrays import Floats, Ints, Sparse, best, ranges
+from taxocomp.arrays import Floats, Ints, Mask, Sparse, best, ranges
 from taxocomp.models.interface import Weights
-from taxocomp.models.plus.network import DISTANCES, NOWHERE, NUMPY, Docket, scout, scout_standing
+from taxocomp.models.plus.network import DISTANCES, NOWHERE, NUMPY, Array, Docket, scout, scout_standing
 from taxocomp.models.plus.survey import Evidence, Survey, log_mass
 from taxocomp.text.texts import Texts
 
@@ -48,7 +48,7 @@ class Scout:
     """Scores every position of one hierarchy. A position costs two additions."""
 
     def __init__(self, survey: Survey, weights: Weights) -> None:
-        self.survey, self.graph, self._weights = survey, survey.graph, weights
+        self.survey, self.graph, self.weights = survey, survey.graph, weights
         candidates, nodes = self.graph.candidates, self.graph.size + 1
         self.distance = candidates.distance.clip(max=DISTANCES - 1)
         self._by_distance = np.append(0, weights["scout.distance"][1:]).astype(np.float32)
@@ -61,9 +61,9 @@ class Scout:
         standing = scout_standing(weights, survey.of_term, np.zeros(len(survey.layout.of_query), np.float32))
         self._standing = np.ascontiguousarray(standing[0].T)
 
-    def sight(self, queries: Texts) -> Iterator[Sighting]:
-        """Each query in turn."""
-        for evidence in self.survey.evidence(queries):
+    def sight(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Sighting]:
+        """Each query in turn. See `Survey.evidence`."""
+        for evidence in self.survey.evidence(queries, unseen):
             yield from self._sight(evidence)
 
     def scores(self, sighting: Sighting, positions: Ints | slice = slice(None)) -> Floats:
@@ -76,7 +76,7 @@ class Scout:
         return scores
 
     def _sight(self, evidence: Evidence) -> Iterator[Sighting]:
-        w, compared = self._weights, evidence.compared
+        w, compared = self.weights, evidence.compared
         by_query = scout_standing(w, self.survey.of_term[:0], evidence.of_query)[1]
         odds = np.empty((compared.shape[1], 4, compared.shape[2]), np.float32)
         for query, own in enumerate(by_query):
@@ -99,7 +99,7 @@ class Scout:
             yield Sighting(compared[:, query], evidence.of_query[query], odds[query], float(leaf[query]))
 
     def shortlist(
-        self, sighting: Sighting, allowed: Floats | None = None, also: Ints | None = None
+        self, sighting: Sighting, allowed: Mask | None = None, also: Ints | None = None
     ) -> Shortlist:
         """The likeliest parents and children, among the `allowed` nodes, and any that must be there."""
         shares = sighting.odds[2:] if allowed is None else np.where(allowed, sighting.odds[2:], -1)
@@ -109,6 +109,8 @@ class Scout:
             *best(shares[0], LIKELY_PARENTS).tolist(),
             *best(shares[1], LISTED_TERMS).tolist(),
         ]
+        if allowed is not None:
+            ordered = [node for node in ordered if allowed[node]]
         nodes = np.array(list(dict.fromkeys(ordered))[:LISTED_TERMS])
         candidates = self.graph.candidates
 
@@ -190,7 +192,7 @@ def _reduce(how: np.ufunc, values: Floats, count: Ints) -> Floats:
     return reduced
 
 
-def _padded(values: Floats | Ints, size: int, fill: float = 0) -> Floats:
+def _padded(values: Array, size: int, fill: float = 0) -> Array:
     padded = np.full((size, *values.shape[1:]), fill, values.dtype)
     padded[: len(values)] = values
     return padded

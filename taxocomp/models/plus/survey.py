@@ -57,14 +57,16 @@ class Survey:
         self._scale = np.array([np.log(graph.size) / 5, defined], np.float32)
         self._habits = ties.sum(axis=1) / max(len(child), 1)
 
-    def evidence(self, queries: Texts) -> Iterator[Evidence]:
-        """The queries in order, as many at a time as keeps memory small."""
-        for at in range(0, len(queries), _QUERIES_PREPARED_AT_ONCE):
-            yield from self._evidence(
-                queries.take(np.arange(len(queries))[at : at + _QUERIES_PREPARED_AT_ONCE])
-            )
+    def evidence(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Evidence]:
+        """The queries in order, as many at a time as keeps memory small.
 
-    def _evidence(self, queries: Texts) -> Iterator[Evidence]:
+        `unseen` has for each query the nodes that must not speak for it, and so resemble it in nothing.
+        """
+        for at in range(0, len(queries), _QUERIES_PREPARED_AT_ONCE):
+            some = slice(at, at + _QUERIES_PREPARED_AT_ONCE)
+            yield from self._evidence(queries.take(np.arange(len(queries))[some]), (unseen or [])[some])
+
+    def _evidence(self, queries: Texts, unseen: Sequence[Ints]) -> Iterator[Evidence]:
         wording = Wording(queries.terms)
         lexical = {name: self.lexicon.probe(wording, match) for name, match in LEXICAL.items()}
         dense = [meaning.probes(queries) for meaning in self.meanings]
@@ -89,6 +91,8 @@ class Survey:
             for meaning, (probes, defined) in zip(self.meanings, dense, strict=True):
                 first = len(LEXICAL) + meaning.embedder * len(DENSE)
                 meaning.compare(probes[:, rows], defined[rows], compared[first : first + len(DENSE), :, :-1])
+            for query, hidden in enumerate(unseen[rows]):
+                compared[:channels, query, hidden] = 0
             best = compared[:channels].max(axis=2)
             for i, name in enumerate(self.layout.spread):
                 source = self.layout.channels.index(name)
@@ -143,7 +147,8 @@ def _shape(graph: Graph) -> Floats:
 
 
 def _degree(matrix: Sparse) -> Ints:
-    return np.diff(matrix.indptr)
+    counts: Ints = np.diff(matrix.indptr)
+    return counts
 
 
 def _at_ends(ties: Floats, parent: Ints, child: Ints, graph: Graph) -> Floats:

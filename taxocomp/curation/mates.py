@@ -1,0 +1,79 @@
+"""Requests that belong under another request of their batch."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from taxocomp.arrays import Ints
+from taxocomp.curation.proposals import ANOTHER_PARENT
+from taxocomp.curation.results import Proposal
+from taxocomp.engine.graph import Graph
+from taxocomp.engine.holdout import Hierarchy
+from taxocomp.models.appraisal import Appraiser, Question
+from taxocomp.progress import Progress
+from taxocomp.text.lexicon import Lexicon, Match
+from taxocomp.text.texts import Texts, View
+from taxocomp.text.wording import Wording
+
+_NAMED_IN_TEXT = Match("text", "given", "name", "share")
+_MOSTLY = 0.6
+_BLOCK = 512
+
+
+def with_mates(
+    whole: Hierarchy,
+    batch: Texts,
+    proposals: Sequence[Proposal],
+    appraiser: Callable[[Hierarchy], Appraiser],
+    progress: Progress,
+) -> list[Proposal]:
+    """Place the batch as proposed, and ask again about each request with the others in place."""
+    node = {term.id: at for at, term in enumerate(whole.texts.terms)}
+    homes = [[node[parent.id] for parent in proposal.parents] for proposal in proposals]
+    asked, size = _hopeful(whole.texts, batch, homes), whole.graph.size
+    revised = list(proposals)
+    if not len(asked):
+        return revised
+    parent, child = whole.graph.children[:size].nonzero()
+    new = np.array([(home, size + at) for at, some in enumerate(homes) for home in some], int).reshape(-1, 2)
+    graph = Graph(size + len(batch), np.append(parent, new[:, 0]), np.append(child, new[:, 1]))
+    grown = appraiser(Hierarchy(graph, whole.texts.followed_by(batch)))
+    wishes = []
+    with progress.task("Comparing the new terms", len(asked)) as advance:
+        appraisals = grown.appraise(
+            batch.take(asked), Question(1, leaf=True, unseen=list(size + asked[:, None]))
+        )
+        for at, appraisal in zip(asked.tolist(), appraisals, strict=True):
+            first, confidence = next(iter(appraisal.parents.items()))
+            if size <= first < graph.root and confidence >= ANOTHER_PARENT and proposals[first - size].fits:
+                wishes.append((confidence, at, first - size))
+            advance(1)
+    above: dict[int, int] = {}
+    for confidence, at, mate in sorted(wishes, reverse=True):
+        top = mate
+        while top in above:
+            top = above[top]
+        if top != at:
+            above[at] = mate
+            revised[at] = Proposal((batch.terms[mate],), (), confidence)
+    return revised
+
+
+def _hopeful(terms: Texts, batch: Texts, homes: Sequence[Sequence[int]]) -> Ints:
+    """The requests that mention another, or whose genus is about as near to another as to their parent."""
+    wording = Wording(batch.terms)
+    lexicon = Lexicon(wording, [_NAMED_IN_TEXT])
+    probes, hopeful = lexicon.probe(wording, _NAMED_IN_TEXT), np.zeros(len(batch), bool)
+    for at in range(0, len(batch), _BLOCK):
+        rows = np.arange(len(batch))[at : at + _BLOCK]
+        lead = lexicon.scores(probes[rows], _NAMED_IN_TEXT).toarray() - _MOSTLY
+        if batch.tables:
+            genus = batch.take(rows).vectors(View.GENUS)
+            parents = terms.take(np.array([(homes[row] or [0])[0] for row in rows])).vectors(View.NAME)
+            bar = np.vecdot(genus, parents)[:, None] - 0.05
+            lead = np.maximum(lead, genus @ batch.vectors(View.NAME).T - bar)
+        lead[rows - at, rows] = -1
+        hopeful[rows] = lead.max(axis=1) > 0
+    return np.flatnonzero(hopeful)

@@ -1,0 +1,77 @@
+"""From a model's confidences to the parents and children that `add` would write."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from taxocomp.curation.results import Option, Position, Proposal
+from taxocomp.engine.holdout import Hierarchy
+from taxocomp.models.appraisal import Appraisal
+from taxocomp.taxonomy import Taxonomy, Term
+
+ANOTHER_PARENT = 0.5
+ADOPTED = 0.75
+"""Higher, as wrongly adopting a child is worse than missing one."""
+STRANGER = 0.7
+"""The model learnt that one query in four is a stranger, which is far more than in use."""
+SURE_ENOUGH_ANYWAY = 0.6
+
+
+class Proposer:
+    """Turns appraisals on a taxonomy's live terms into results."""
+
+    def __init__(self, taxonomy: Taxonomy, whole: Hierarchy) -> None:
+        self._taxonomy, self._candidates = taxonomy, whole.graph.candidates
+        self._terms: list[Term | None] = [*whole.texts.terms, None, None]
+        self._ancestors = lru_cache(4096)(taxonomy.ancestors)
+
+    def positions(self, appraisal: Appraisal) -> tuple[Position, ...]:
+        """The flat ranking."""
+        ends = (self._candidates.parent[appraisal.positions], self._candidates.child[appraisal.positions])
+        rows = zip(*ends, appraisal.scores.tolist(), appraisal.confidences.tolist(), strict=True)
+        return tuple(
+            Position(rank, self._terms[parent], self._terms[child], score, confidence)
+            for rank, (parent, child, score, confidence) in enumerate(rows, start=1)
+        )
+
+    def options(self, appraisal: Appraisal, top: int) -> tuple[Option, ...]:
+        """The likeliest parents."""
+        nodes = list(appraisal.parents)[:top]
+        options = []
+        for node, reasons in zip(nodes, appraisal.reasons(nodes), strict=True):
+            parents = self._present([node])
+            path = tuple(self._taxonomy.path(parents[0].id)) if parents else ()
+            adopted = self._adopted(appraisal, parents)
+            options.append(Option(self._terms[node], path, appraisal.parents[node], adopted, reasons))
+        return tuple(options)
+
+    def proposal(self, appraisal: Appraisal, may_refuse: bool = True) -> Proposal:
+        """The likeliest parent, any other that is probable and not in line with it, and sure children."""
+        (first, confidence), *others = appraisal.parents.items()
+        if may_refuse and appraisal.stranger > STRANGER and confidence < SURE_ENOUGH_ANYWAY:
+            return Proposal((), (), confidence * (1 - appraisal.stranger), fits=False)
+        parents = self._present([first])
+        for other in self._present([node for node, chance in others if chance >= ANOTHER_PARENT]):
+            if parents and not any(self._above(other, p) or self._above(p, other) for p in parents):
+                parents.append(other)
+        return Proposal(tuple(parents), self._adopted(appraisal, parents), confidence)
+
+    def _adopted(self, appraisal: Appraisal, parents: Sequence[Term]) -> tuple[Term, ...]:
+        """Only terms that are already below a parent, and none that would close a cycle."""
+        sure = [
+            child
+            for child in self._present(
+                [node for node, chance in appraisal.children.items() if chance >= ADOPTED]
+            )
+            if not child.external
+            and (not parents or any(self._above(parent, child) for parent in parents))
+            and not any(child is parent or self._above(child, parent) for parent in parents)
+        ]
+        return tuple(child for child in sure if not any(self._above(other, child) for other in sure))
+
+    def _present(self, nodes: Sequence[int]) -> list[Term]:
+        return [term for node in nodes if (term := self._terms[node]) is not None]
+
+    def _above(self, upper: Term, lower: Term) -> bool:
+        return upper.id in self._ancestors(lower.id)
