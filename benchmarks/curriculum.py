@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.datasets import RELEASES, SETS, load_releases, load_set
 from taxocomp.api.trials import hierarchy
+from taxocomp.arrays import Ints
 from taxocomp.engine.folds import families, scattered
 from taxocomp.engine.holdout import Hierarchy, Trial, hold_out
 from taxocomp.formats import load
@@ -107,14 +108,16 @@ def branch(whole: Hierarchy, fewest: int, most: int, rng: np.random.Generator) -
     return whole.without(outside)
 
 
+def by_age(terms: Sequence[Term]) -> Ints:
+    """The oldest first, going by the last number in each ID. It picks queries, and is never evidence."""
+    numbers = [int(["0", *re.findall(r"\d+", "" if term.external else term.id)][-1]) for term in terms]
+    return np.argsort(numbers, kind="stable")
+
+
 def later_terms(whole: Hierarchy, share: float, most: int, rng: np.random.Generator) -> Trial:
     """An earlier release, guessed from the IDs, and the terms that came next directly under its terms."""
     graph = whole.graph
-    digits = [re.findall(r"\d+", term.id) for term in whole.texts.terms]
-    numbers = [
-        0 if t.external or not d else int(d[-1]) for t, d in zip(whole.texts.terms, digits, strict=True)
-    ]
-    order = np.argsort(numbers, kind="stable")[int(share * graph.size) :]
+    order = by_age(whole.texts.terms)[int(share * graph.size) :]
     later = np.isin(np.arange(graph.size + 1), [*order, graph.root])
     asked = [term for term in order[: graph.size // 5].tolist() if not later[graph.parents_of(term)].all()]
     return hold_out(whole, later[:-1], rng.permutation(np.array(asked, int))[:most])
