@@ -56,12 +56,12 @@ def refuse_known_binary(data: bytes, path: Path) -> None:
 
 def refuse_binary(text: str, path: Path) -> None:
     head = text[:_HEAD]
-    if "\0" in head or len(_CONTROL.findall(head)) > 4 + len(head) // 50:
+    if head.count("\0") > 1 or len(_CONTROL.findall(head)) > 4 + len(head) // 50:
         raise InputError("the file is binary, not text", remedy=_GIVE, path=path)
     if (offset := text.find("\0")) >= 0:
         raise InputError(
-            "the file holds binary zero bytes, as a broken download or a crash leaves them",
-            remedy="Download or restore the file again.",
+            "the file holds binary zero bytes, as a broken download, a crash or some exports leave them",
+            remedy="Download or restore the file again, or delete those bytes.",
             path=path,
             line=text.count("\n", 0, offset) + 1,
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from taxocomp.errors import EditError, InputError, Notice
-from taxocomp.formats import verification
+from taxocomp.formats import truncation, verification
 from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
 from taxocomp.formats.completion import complete
 from taxocomp.formats.encodings import encode
@@ -115,6 +115,7 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
             source = read_source(source, options.encoding)
         reading = _read(source, options)
         imported = read_imports(reading, source.path, lambda path: _read_import(path, options.lang))
+        truncation.refuse_lost_ending(reading.taxonomy, imported.taxonomies, source)
         taxonomy = complete(reading, imported)
     if not taxonomy.terms:
         missing = "; ".join(notice.message for notice in imported.warnings[:3])
@@ -134,7 +135,10 @@ def _read_import(path: Path, lang: str) -> Reading:
 
 def _read(source: Source, options: ReadOptions, adapter: Adapter | None = None) -> Reading:
     adapter = adapter or adapter_for(source)
-    reading = adapter.read(source, options)
+    try:
+        reading = adapter.read(source, options)
+    except InputError as error:
+        raise truncation.explained(error, source) from error.__cause__
     taxonomy = reading.taxonomy
     notices = source.notices if isinstance(source, StoredSource) else ()
     reading.taxonomy = replace(

@@ -165,7 +165,9 @@ def _guess(data: bytes, path: Path) -> Decoded:
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     loose = sample.decode("utf-8", "replace")
     invalid = loose.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", loose)) >= 2 * invalid:
+    # Pasted accents stand among ASCII letters. In GBK, many pairs of bytes are valid UTF-8 by chance.
+    alone = len(re.findall(r"(?<![^\x00-\x7f])\ufffd(?![^\x00-\x7f])", loose))
+    if len(re.findall(r"[^\x00-\x7f]", loose)) >= 2 * alone + 10 * (invalid - alone):
         return _as_utf8(data, path)
     high = sum(map(len, re.findall(rb"[\x80-\xff]+", sample)))
     # Western words have an accent or two; other scripts give whole words of such bytes.

@@ -7,7 +7,7 @@ import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
-import pytest
+from tests.prerequisites import missing
 
 JARS = Path("/usr/share/java")
 LIBRARIES = (
@@ -45,8 +45,7 @@ class Judge:
 def running_judge():
     """One Java process for any number of questions."""
     if not (shutil.which("javac") and (JARS / "owlapi-distribution.jar").exists()):
-        stop = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        stop("the OWL API is absent: apt-get install default-jdk-headless libowlapi-java")
+        missing("the OWL API", "default-jdk-headless libowlapi-java")
     jars = [str(jar) for name in LIBRARIES.split() for jar in sorted(JARS.glob(f"{name}.jar"))]
     quick_start = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
     command = ["java", *quick_start, "-Dfile.encoding=UTF-8", "-cp", os.pathsep.join(jars)]

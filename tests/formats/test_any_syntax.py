@@ -7,6 +7,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from taxocomp.errors import InputError
 from taxocomp.taxonomy import Edge, Edit, Taxonomy, Term
 from tests.formats.editing import between, content_of, leaf, opened
 from tests.formats.patch_checks import OWL_API_SYNTAXES, check_axiom_difference, check_other_lines_stay
@@ -181,3 +182,20 @@ def test_a_new_term_takes_no_namespace_from_another_ontology(syntax):
     document = opened(frame % (",\n" if syntax == "obographs" else "\n").join(terms))
     assert document.patch(leaf("K:4", "gram", "U:1")).new_text.count("units") == 1
     assert document.patch(leaf("K:4", "jar", "K:3")).new_text.count("pantry") == 2
+
+
+@pytest.mark.parametrize("syntax", [s for s in WRITERS if s not in ("untidy-obo", "tsv", "csv", "xlsx")])
+def test_a_file_that_breaks_off_in_a_definition_is_called_cut_short(syntax):
+    stored = write(syntax, KITCHEN, random.Random(0))
+    with pytest.raises(InputError) as raised:
+        opened(stored[: stored.index(b"round pot")])
+    assert "cut short" in str(raised.value)
+
+
+def test_obo_that_breaks_off_in_a_name_is_known_by_its_lost_parents():
+    stanzas = [f"[Term]\nid: K:{n}\nname: pot {n}\nis_a: K:{n + 10}\n" for n in range(30)]
+    cut = "\n".join(stanzas) + "\n[Term]\nid: K:30\nname: po"
+    with pytest.raises(InputError, match="cut short"):
+        opened(cut)
+    for whole in (cut + "\n", cut.replace("is_a: K:", "is_a: OTHER:")):
+        assert opened(whole).taxonomy.terms["K:30"].label == "po"

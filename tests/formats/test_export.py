@@ -45,9 +45,7 @@ def test_tsv_reads_back():
     assert content_of(opened(to_tsv(AWKWARD)).taxonomy) == content_of(AWKWARD)
 
 
-@pytest.mark.parametrize(
-    "name", ["real/psi-ms/psi-ms.obo", "real/maxo/maxo-base.obo", "bench/mesh/mesh.terms"]
-)
+@pytest.mark.parametrize("name", ["real/psi-ms/psi-ms.obo", "real/maxo/maxo-base.obo"])
 def test_real_tsv_reads_back(data, name):
     exported = to_tsv(load(data / name).taxonomy)
     assert to_tsv(opened(exported).taxonomy).split("\n") == exported.split("\n")

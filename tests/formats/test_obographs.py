@@ -4,9 +4,8 @@ import re
 import pytest
 
 from taxocomp.errors import InputError
-from taxocomp.formats import load
 from taxocomp.taxonomy import Edge, Edit, Term
-from tests.formats.editing import between, content_of, leaf, opened
+from tests.formats.editing import between, leaf, opened
 
 PURL = "http://purl.obolibrary.org/obo/T_"
 
@@ -126,12 +125,3 @@ def test_prefixed_ids_stay_prefixed():
     before = json.dumps(graph([node(1, "pot")])).replace(PURL, "T:")
     after = json.dumps(graph([node(1, "pot"), node(2, "pan")], edges=[edge(2, 1)])).replace(PURL, "T:")
     assert opened(before).patch(leaf("T:2", "pan", "T:1")).new_text == after
-
-
-def test_real_release_agrees_with_its_obo_twin_and_patches(data):
-    document = load(data / "real/pato/pato-base.json")
-    ours, twin = content_of(document.taxonomy), content_of(load(data / "real/pato/pato-base.obo").taxonomy)
-    assert ours == twin
-    result = document.patch(between("PATO:0009999", "motion", "PATO:0001018", "PATO:0000004"))
-    assert result.new_text == as_robot(json.loads(result.new_text))
-    assert result.new_text.count('"val" : "quality"') == result.old_text.count('"val" : "quality"') + 1

@@ -159,17 +159,3 @@ def test_an_imported_parent_gets_its_label_and_no_narrower(tmp_path):
         body + ':C a skos:Concept ; skos:broader :Up ; skos:prefLabel "c" .\n'
     )
     assert patched.taxonomy.terms[EX + "Up"] == Term(EX + "Up", "Upper", external=True)
-
-
-def test_physh_is_the_same_in_three_syntaxes(data):
-    def essence(name):
-        terms = load(data / "real/physh" / name).taxonomy.terms.values()
-        return {(t.id, t.label, frozenset(t.parents), frozenset(t.synonyms), t.obsolete) for t in terms}
-
-    turtle = essence("physh.ttl")
-    assert (len(turtle), sum(len(term[2]) for term in turtle), sum(term[4] for term in turtle)) == (
-        3847,
-        3629,
-        8,
-    )
-    assert essence("physh.rdf.gz") == turtle == essence("physh.json.gz")

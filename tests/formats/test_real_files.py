@@ -62,16 +62,24 @@ def test_it_reads(opened, name):
     assert (taxonomy.format, sum(not term.external for term in taxonomy.live.values())) == FILES[name]
 
 
-@pytest.mark.parametrize("other", ["pato/pato-base.json", "pato/pato-base.owl"])
-def test_the_syntaxes_of_one_release_agree(opened, other):
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("pato/pato-base.obo", "pato/pato-base.json"),
+        ("pato/pato-base.obo", "pato/pato-base.owl"),
+        ("physh/physh.ttl", "physh/physh.rdf.gz"),
+        ("physh/physh.ttl", "physh/physh.json.gz"),
+    ],
+)
+def test_the_syntaxes_of_one_release_agree(opened, one, other):
     def terms(name):
         return {
             key: (term.label, term.definition.split(), {*term.synonyms}, {*term.parents}, term.obsolete)
             for key, term in opened(name).taxonomy.terms.items()
         }
 
-    assert terms(other) == terms("pato/pato-base.obo")
-    assert opened(other).taxonomy.pinned == opened("pato/pato-base.obo").taxonomy.pinned
+    assert terms(other) == terms(one)
+    assert opened(other).taxonomy.pinned == opened(one).taxonomy.pinned
 
 
 @pytest.mark.parametrize("name", PATCHABLE)

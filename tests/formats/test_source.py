@@ -56,7 +56,8 @@ def test_xml_declaration_names_the_encoding():
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("кастрюля для супа", "cp1251"), ("両手鍋と片手鍋", "shift_jis")]
+    ("name", "encoding"),
+    [("кастрюля для супа", "cp1251"), ("両手鍋と片手鍋", "shift_jis"), ("兼甭裁燃姹哺燃姹裁", "gbk")],
 )
 def test_other_code_page_needs_the_flag(tmp_path, name, encoding):
     path = tmp_path / "onto.obo"
@@ -103,7 +104,7 @@ REFUSED = {
     "gzip file is damaged": [gzip.compress(OLD.encode())[:-8] + bytes(8)],
     "middle of a character": [OLD.encode("utf-16")[:-1], OLD.encode() + "é".encode()[:1]],
     "binary": [random.Random(1).randbytes(5000), bytes(100), b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"],
-    "zero bytes": [OLD.encode() * 300 + bytes(50)],
+    "zero bytes": [OLD.encode() * 300 + bytes(50), b"id,label,parent\n1,pot\0,\n"],
     "zip archive": [zipped("onto.obo")],
     "PDF": [b"%PDF-1.7\n"],
     r"\.xls\)": [b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"],

@@ -92,6 +92,11 @@ def test_every_way_of_saving_gives_the_same_terms(way):
     assert document(SAVED[way]).taxonomy.terms == document(CLEAN).taxonomy.terms
 
 
+@pytest.mark.parametrize("written", ["25,000", "25.000", "25\xa0000", "25'000"])
+def test_a_parent_with_thousands_separators(written):
+    assert outline(f"id;label;parent\n25000;A;\n2;B;{written}\n") == {"A": [], "B": ["A"]}
+
+
 def test_ids_stay_text_and_na_is_a_name():
     terms = document("id,name,parent\n007,NA,\n1.0,null,7\n1.1,None,1\n1.10,nan,1.1\n").taxonomy.terms
     assert [(t.id, t.label, t.parents) for t in terms.values()] == [
@@ -156,6 +161,7 @@ def test_a_name_reused_for_different_things_is_several_terms():
         ("id,label,parent\n1,A,\n,B,1\n", 't.csv:3: "B" has no ID'),
         ("id,label,parent\n1,A,\n2,B,#REF!\n", "t.csv:3: the parent #REF! is declared nowhere"),
         ("parent,child\nA,B\nB.,C\n", 't.csv:3: "B." and "B" are read as two terms'),
+        ("parent,child\nA,B\nＡ,C\n", 't.csv:3: "Ａ" and "A" are read as two terms'),
         ("L1,L2,L3\nA,,C\n", "t.csv:2: the row skips a level"),
         ("id,Begriff,parent\n1,A,\n2,B,1\n", 'the names are read from "Begriff"'),
         ("id,parent\n1,\n2,1\n", "no column of names"),
@@ -191,6 +197,7 @@ def test_flags_name_columns_by_heading_or_number():
         ("id,label,parent\n1,A,\n2,Salt, coarse,1\n", "4 cells", 3),
         ('id,label,parent\n1,A,\n2,"B,1\n3,C,1\n', "never closes", 3),
         ("id,label,parent\n07,A,\n007,B,\n3,C,7\n", "lines 2 and 3", 4),
+        ("id,label,parent\n1,A,\n1000,B,\n3,C,1.000\n", "lines 2 and 3", 4),
         ("id,label,parent\n1,A,\n2,A,\n3,C,A\n", "lines 2 and 3", 4),
         ("id,label,parent\n1.2E+11,A,\n1.2E+11,B,\n", "rounded", 3),
         ("id,label,parent\n" + "".join(f"{i},n{i},\n" for i in range(30)) + "30,cu", "cut short", 32),

@@ -4,6 +4,7 @@ from taxocomp.errors import EditError, InputError
 from taxocomp.formats import load
 from taxocomp.taxonomy import Term
 from tests.formats.editing import leaf
+from tests.prerequisites import missing
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +14,7 @@ def food():
     except InputError as error:
         if "not installed" not in error.cause:
             raise
-        pytest.skip("WordNet is absent: apt-get install wordnet-base")
+        missing("WordNet", "wordnet-base wordnet-sense-index")
 
 
 def test_a_synset_and_all_below_it(food):

@@ -1,6 +1,5 @@
 """The pages in headless Chromium, from choosing to the patched file."""
 
-import os
 import shutil
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from taxocomp.formats.cells import join_list, tsv_row
 from taxocomp.formats.requests import read_requests
 from taxocomp.reports import as_html
 from taxocomp.taxonomy import Request, Taxonomy, Term
+from tests.prerequisites import missing
 from tests.reports import samples
 from tests.reports.samples import AWKWARD, batch, electronics, findings, option, suggestion
 
@@ -23,8 +23,7 @@ from tests.reports.samples import AWKWARD, batch, electronics, findings, option,
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if path is None:
-        stop = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        stop("Chromium is not on PATH: apt-get install chromium")
+        missing("Chromium", "chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 

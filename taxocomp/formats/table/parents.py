@@ -10,7 +10,7 @@ from taxocomp.formats.cells import split_list
 from taxocomp.formats.identifiers import OWL_THING
 from taxocomp.formats.table.grid import Row
 from taxocomp.formats.table.layout import Table
-from taxocomp.formats.table.spellings import number_key, restored_ids, same_text, spelling_key
+from taxocomp.formats.table.spellings import id_keys, number_key, restored_ids, same_text, spelling_key
 from taxocomp.formats.table.terms import TermCollector
 from taxocomp.formats.table.trails import trails_of
 
@@ -72,17 +72,15 @@ class ParentTable:
                     named = "label" in self.table.columns.roles
                     self.collector.mention(parent, label or (parent if named else ""), row.line)
             elif self.has_ids:
-                self.by_label += (
-                    -1 if written == parent or spelling_key(written) == spelling_key(parent) else 1
-                )
+                self.by_label += -1 if written == parent or spelling_key(parent) in id_keys(written) else 1
             if key is not None:
                 self.collector.link(key, parent, row.line)
 
     def _report_near_misses(self) -> None:
         """In pairs, a mistyped parent would become a root without anyone noticing."""
-        roots = {key.strip(_PUNCTUATION).casefold(): key for key in self._undeclared.values()}
+        roots = {spelling_key(key.strip(_PUNCTUATION)): key for key in self._undeclared.values()}
         for key in self.terms if roots else ():
-            root = roots.get(key.strip(_PUNCTUATION).casefold(), key)
+            root = roots.get(spelling_key(key.strip(_PUNCTUATION)), key)
             if root != key and root in self.terms:
                 message = f'"{root}" and "{key}" are read as two terms; if they are one, spell them alike'
                 self.table.warnings.append(Notice(message, self.table.path, self.terms[root].line))
@@ -126,9 +124,11 @@ class ParentTable:
     def _find(self, name: str, row: Row) -> str | None:
         if name in self.terms:
             return name
-        exact, loose = ("text", same_text(name)), ("loose", spelling_key(name))
-        for index, spelling in ((self._labels, exact), (self._ids, loose), (self._labels, loose)):
-            found = index.get(spelling, [])
+        for found in (
+            self._labels.get(("text", same_text(name)), []),
+            [key for spelling in id_keys(name) for key in self._ids.get(spelling, [])],
+            self._labels.get(("loose", spelling_key(name)), []),
+        ):
             if len(found) > 1:
                 own = self.keys.get(row)
                 found = [key for key in found if key != own and not self.terms[key].obsolete] or found
@@ -146,10 +146,10 @@ class ParentTable:
         return None
 
     @cached_property
-    def _ids(self) -> dict[tuple[str, str], list[str]]:
-        index: dict[tuple[str, str], list[str]] = {}
+    def _ids(self) -> dict[str, list[str]]:
+        index: dict[str, list[str]] = {}
         for key in dict.fromkeys(self.keys.values()):
-            index.setdefault(("loose", spelling_key(key)), []).append(key)
+            index.setdefault(spelling_key(key), []).append(key)
         return index
 
     @cached_property

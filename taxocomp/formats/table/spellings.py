@@ -9,6 +9,7 @@ from decimal import Decimal
 
 _NUMBER = re.compile(r"[0-9]{1,40}(?:[.,][0-9]{1,40})?(?:[eE]\+?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[, \xa0\u202f'][0-9]{3})+")
+_POINTED = re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
 _REFORMATTED = re.compile(r"[0-9]+[.,]0{1,2}|[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{1,2}")
 
 
@@ -34,6 +35,11 @@ def number_key(cell: str) -> str:
 def spelling_key(cell: str) -> str:
     """The loosest match: letter case and the format of a number do not count either."""
     return " ".join(unicodedata.normalize("NFKC", number_key(cell)).casefold().split())
+
+
+def id_keys(cell: str) -> list[str]:
+    """The spelling keys that a reference to an ID may have. `1.000` is one, or in German a thousand."""
+    return [spelling_key(cell), *([cell.replace(".", "")] if _POINTED.fullmatch(cell) else [])]
 
 
 def restored_ids(cells: Iterable[str]) -> dict[str, str]:
