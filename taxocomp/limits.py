@@ -14,6 +14,8 @@ MAX_ENTITY_LENGTH = 10_000
 MAX_ENTITY_GROWTH = 10
 """A document may grow this many times when its XML entities are expanded."""
 MAX_NAME_LENGTH = 10_000
+MAX_COLUMNS = 16_384
+"""As many as a spreadsheet has."""
 
 _Path = str | PathLike[str] | None
 _ENTITY = re.compile(r"""<!ENTITY\s+(?=([^\s"'<>]+)\s*(?:"([^"]*)"|'([^']*)'))""")
@@ -72,6 +74,16 @@ def check_name_length(name: str, path: _Path = None, line: int | None = None) ->
         raise InputError(
             f"the name that begins {name[:40]!r} is longer than the limit of {MAX_NAME_LENGTH:,} characters",
             remedy="Look for a quote that is never closed, or move the text into the definition.",
+            path=path,
+            line=line,
+        )
+
+
+def check_columns(count: int, path: _Path, line: int) -> None:
+    if count > MAX_COLUMNS:
+        raise InputError(
+            f"the row has more cells than the limit of {MAX_COLUMNS:,}",
+            remedy="Check the file's line breaks, or name its separator with --delimiter.",
             path=path,
             line=line,
         )

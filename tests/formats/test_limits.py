@@ -38,6 +38,7 @@ def test_refused_within_300_megabytes(tmp_path):
         "expand the file past": rdf(f'<!ENTITY e "{"x" * 9000}">', "&e;" * 200_000).encode(),
         "nested deeper than": b'{"graphs": ' + b"[" * 5_000_000,
         "longer than the limit": b"[Term]\nid: T:1\nname: " + b"x" * 5_000_000 + b"\n",
+        "more cells than": b"id,label,parent\n1,pot," + b"," * 1_000_000 + b"\n",
     }
     paths = [tmp_path / str(number) for number in range(len(files))]
     for path, content in zip(paths, files.values(), strict=True):

@@ -80,7 +80,7 @@ class _LineMatcher(SequenceMatcher[bytes]):
     """Patience matching. On an ontology, with its thousands of like lines, difflib's own is quadratic."""
 
     def __init__(self, old: list[bytes], new: list[bytes]) -> None:
-        super().__init__()
+        super().__init__(None, (), ())
         self._old, self._new = old, new
 
     def get_matching_blocks(self) -> list[Match]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
 
+from taxocomp import limits
 from taxocomp.errors import InputError, UsageError
 from taxocomp.formats.adapter import Source
 from taxocomp.formats.cells import guard, one_line, quote, unguard
@@ -98,6 +99,7 @@ def parse(source: Source, delimiter: str) -> Iterator[Row]:
             cells = [unguard(one_line(field)) for field in _split(body, delimiter)]
         else:
             cells = list(map(str.strip, _split(body, delimiter)))
+        limits.check_columns(len(cells), source.path, line)
         yield Row(line, cells if any(cells) else [], raw)
         start += len(raw)
         line += height
