@@ -95,10 +95,10 @@ def test_the_margin_is_the_path_between_parents_and_one_for_another_child():
     assert Margins(graph)(batch).tolist() == [[0, 1, 1, 3, 3, 4, 3, WIDEST]]
 
 
-def test_closest_is_the_mean_cosine_with_the_real_ends():
+def test_closest_is_the_mean_cosine_with_no_tie_between_a_terms_two_pseudo_positions():
     seed, queries = hierarchy_of([[], [0]]), hierarchy_of([[]], seed=1).texts
     top, below = seed.texts.vectors() @ queries.vectors()[0]
     # (0, 1), (0, leaf), (1, leaf), (root, 0), (root, 1), (root, leaf)
-    expected = [(top + below) / 2, top, below, top, below, -1]
+    expected = [(top + below) / 2, top, below, top / 2, below / 2, 0]
     np.testing.assert_allclose(next(Closest().scores(seed, queries)), expected, atol=1e-6)
-    np.testing.assert_allclose(next(Closest().scores(seed, queries, leaf=True)), [top, below, -1], atol=1e-6)
+    np.testing.assert_allclose(next(Closest().scores(seed, queries, leaf=True)), [top, below, 0], atol=1e-6)

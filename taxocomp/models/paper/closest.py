@@ -2,8 +2,8 @@
 
     s(q, p, c) = (cos(x_q, x_p) + cos(x_q, x_c)) / 2
 
-x [width] is the vector of a term's whole text. A pseudo node has no text, so a position that ends in one
-scores the cosine of its other end, and the position between the two pseudo nodes comes last.
+x [width] is the vector of a term's whole text. A pseudo node has no text. The pseudo root's cosine is 0,
+and a position above the pseudo leaf scores its parent's cosine, or else leaves could never come first.
 """
 
 from __future__ import annotations
@@ -24,9 +24,9 @@ class Closest:
     def scores(self, seed: Hierarchy, queries: Texts, leaf: bool = False) -> Iterator[Floats]:
         graph, terms = seed.graph, seed.texts.vectors()
         candidates = graph.positions(leaf)
-        parent = np.where(candidates.parent == graph.root, candidates.child, candidates.parent)
+        parent = candidates.parent
         child = np.where(candidates.child == graph.leaf, parent, candidates.child)
-        cosines = np.full(graph.leaf + 1, -1, np.float32)
+        cosines = np.zeros(graph.size + 1, np.float32)
         for query in queries.vectors():
             cosines[: graph.size] = terms @ query
             yield (cosines[parent] + cosines[child]) / 2

@@ -20,6 +20,8 @@ HIDDEN = 128
 class MultipleLayers(Network):
     """Two hidden layers over the three vectors."""
 
+    slowness = 4
+
     def __init__(self, channels: int, rng: np.random.Generator) -> None:
         super().__init__()
         self.first = TripletLayer(channels, HIDDEN, rng)

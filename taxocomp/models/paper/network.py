@@ -71,6 +71,8 @@ class Network(nn.Module):
     """A scoring function s(query, parent, child) with its loss."""
 
     uses_margins: ClassVar[bool] = False
+    slowness: ClassVar[int] = 1
+    """How many times the usual epochs it gets. A network with no bilinear form cannot start as a cosine."""
 
     def forward(self, queries: Tensor, positions: Positions) -> Tensor:
         """Scores [B, N] for queries [B, d]."""

@@ -11,11 +11,14 @@ from taxocomp.errors import ModelError
 from taxocomp.text.texts import Texts, View
 
 MOST_COMPONENTS = 127
+"""m, which makes d 256."""
 LENGTH = 2.0
+"""Of each half. Adam's steps have a fixed size, so longer vectors learn faster and overfit sooner."""
 FLAG = 2.0
 IDENTITY = {View.TEXT: 1.0, View.NAME: 0.4, View.SENSE: 0.3, View.GENUS: -0.1}
 KIND = {View.TEXT: 0.8, View.NAME: -0.25, View.SENSE: 0.0, View.GENUS: 1.0}
 WHITENING = 0.25
+"""Each component is divided by this power of its variance, so that the broadest topics count for less."""
 FLAGS = 2
 _PSEUDO_NODES = 2
 _TERMS_PER_STEP = 20_000

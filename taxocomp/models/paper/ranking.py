@@ -71,7 +71,7 @@ def method_of(build: Builder) -> Method:
         nodes = projection.nodes(trial.seed.texts)
         validation = Validation(trial, nodes, projection.queries(trial.queries), rng)
         network = build(projection.channels, recipe, rng).to(device)
-        epochs = recipe.epochs or usual_epochs(graph.size)
+        epochs = recipe.epochs or network.slowness * usual_epochs(graph.size)
         train(network, graph, torch.from_numpy(nodes).to(device), validation, epochs, rng, progress)
         return NetworkRanker(network, projection)
 

@@ -33,6 +33,8 @@ class TripletLayer(nn.Module):
 class SingleLayer(Network):
     """One hidden layer over the three vectors."""
 
+    slowness = 4
+
     def __init__(self, channels: int, rng: np.random.Generator) -> None:
         super().__init__()
         self.layer = TripletLayer(channels, FEATURES, rng)

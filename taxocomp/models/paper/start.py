@@ -15,10 +15,8 @@ from taxocomp.models.paper.projection import FLAG, FLAGS, LENGTH
 PARENT, CHILD = 0, 1
 BOTH = range(2)
 """The ends of a position."""
-LIKENESS = ((0.0, 0.0), (1.0, 0.0))
-"""What each half of a term (rows) is first compared with among the halves of its parent (columns)."""
 LEAF_LIKENESS = 0.5
-CHILD_WEIGHT = 1.0
+"""What stands in for the cosine with the pseudo leaf, which has no text."""
 
 
 def parameter(values: Floats) -> nn.Parameter:
@@ -32,15 +30,16 @@ def random_layer(rng: np.random.Generator, *shape: int) -> nn.Parameter:
 
 
 def cosine_tensor(channels: int, ends: range, slopes: Floats, threshold: float = 0) -> nn.Parameter:
-    """W [d, slice, d for each end], whose slice i starts as slopes[i] times a mean of cosines.
+    """W [d, slice, d for each end], whose slice i starts as slopes[i] times a mean of cosines less `threshold`.
 
-    They are of the query's kind with the parent's identity, and of its identity with the child's kind.
+    The cosines are of the query's kind and the parent's identity, and of its identity and the child's kind.
     From a random start, a few thousand edges would have to teach each channel which other it matches.
     """
-    halves = np.kron(np.array(LIKENESS), np.eye((channels - FLAGS) // 2))
-    with_parent = np.pad(halves, (0, FLAGS)) / LENGTH**2
+    half = (channels - FLAGS) // 2
+    with_parent = np.zeros((channels, channels))
+    with_parent[half : 2 * half, :half] = np.eye(half) / LENGTH**2
     with_child = with_parent.T.copy()
     with_child[-2, -1] = LEAF_LIKENESS / FLAG**2
     with_parent[-2, -2:] = -threshold * len(ends) / FLAG**2
-    form = np.hstack([(with_parent, with_child * CHILD_WEIGHT)[end] for end in ends]) / len(ends)
+    form = np.hstack([(with_parent, with_child)[end] for end in ends]) / len(ends)
     return parameter(form[:, None, :] * slopes[None, :, None])

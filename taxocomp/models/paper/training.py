@@ -18,8 +18,8 @@ from taxocomp.progress import Progress
 LEARNING_RATE = 1e-3
 PLATEAU_EPOCHS = 10
 STOPPING_EPOCHS = 16
-MOST_EPOCHS, FEWEST_EPOCHS = 60, 3
-USUAL_STEPS = 2500
+MOST_EPOCHS, FEWEST_EPOCHS = 30, 3
+USUAL_STEPS = 1400
 
 
 def usual_epochs(terms: int) -> int:
