@@ -28,6 +28,15 @@ def unit(vectors: Floats) -> Floats:
     return scaled
 
 
+def widened(halves: Floats) -> Floats:
+    """Finite float16 values as float32, exactly. Moving the bits is several times quicker than a cast."""
+    bits = np.left_shift(halves.view(np.int16), 13, dtype=np.int32)
+    bits &= np.int32(-0x70002000)  # The sign, and the exponent and fraction in their new places.
+    singles: Floats = bits.view(np.float32)
+    singles *= np.float32(2.0**112)
+    return singles
+
+
 def best(values: Floats, count: int) -> Ints:
     """Where the `count` highest values are, highest first. Ties go to the lower index."""
     if count >= len(values):

@@ -57,7 +57,7 @@ def suggest(
     queries = embed([request.as_term() for request in asked], embedders, progress)
     question = Question(top, leaf, None if branch is None else _from(whole, branch))
     proposer, finder = Proposer(taxonomy, whole), DuplicateFinder(taxonomy)
-    appraisals = appraiser(model, whole).appraise(queries, question)
+    appraisals = appraiser(model, whole, lasting=True).appraise(queries, question)
     nearest = _nearest(whole.texts, queries, by_sentence=model.recipe.emb is None)
     found = []
     with (progress if len(asked) > 1 else SILENT).task("Placing terms", len(asked)) as advance:

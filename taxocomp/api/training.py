@@ -71,8 +71,8 @@ class Model:
         write_atomic(path, archive.pack(self._ranker.weights(), about))
 
 
-def appraiser(model: Model, seed: Hierarchy) -> Appraiser:
-    """The model, ready for queries on one hierarchy."""
+def appraiser(model: Model, seed: Hierarchy, lasting: bool = False) -> Appraiser:
+    """The model, ready for queries on one hierarchy. A `lasting` one is worth keeping work on disk for."""
     if model._widths not in (None, widths := _widths(seed)):
         raise ModelError(
             f"the model was trained on vectors of width {list(model._widths or ())}, not {list(widths)}",
@@ -80,7 +80,7 @@ def appraiser(model: Model, seed: Hierarchy) -> Appraiser:
             path=model.recipe.emb,
         )
     if isinstance(model._ranker, PlusRanker):
-        return PlusAppraiser(model._ranker, seed)
+        return PlusAppraiser(model._ranker, seed, lasting)
     return SoftmaxAppraiser(model._ranker, seed, model._sharpness)
 
 

@@ -16,6 +16,7 @@ from taxocomp.taxonomy import Term
 from taxocomp.text.cache import VectorCache, text_key
 from taxocomp.text.encoders import Encoder, open_encoder
 from taxocomp.text.phrases import Passage, passage
+from taxocomp.text.shelf import shelf_for
 from taxocomp.text.texts import Texts, View
 
 LEAST_COVERAGE = 0.2
@@ -45,6 +46,9 @@ class SentenceEmbedder:
         self._encoder: Encoder | None = None
 
     def embed(self, terms: Sequence[Term], progress: Progress) -> Floats:
+        return shelf_for(terms, _identity(self.name))("vectors", lambda: [self._table(terms, progress)])[0]
+
+    def _table(self, terms: Sequence[Term], progress: Progress) -> Floats:
         whole = [passage(term) for term in terms]
         names = [Passage(p.text[: p.name_end], p.name_end, 0, p.name_end) for p in whole]
         whole_keys, name_keys = ([text_key("%s\0%d %d %d" % p) for p in some] for some in (whole, names))  # noqa: UP031

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from taxocomp.arrays import Floats, Ints, Sparse
+from taxocomp.text.shelf import Arrays, Shelf, no_shelf
 from taxocomp.text.tokens import Bag
 from taxocomp.text.wording import Wording
 
@@ -65,10 +66,19 @@ class Postings:
 class Lexicon:
     """A taxonomy's wording, indexed for a fixed list of matches."""
 
-    def __init__(self, wording: Wording, matches: list[Match]) -> None:
+    def __init__(self, wording: Wording, matches: list[Match], shelf: Shelf = no_shelf) -> None:
+        kinds = sorted({(match.term, match.term_weighing) for match in matches})
+
+        def index() -> Arrays:
+            made = (Postings.of(getattr(wording, kind)(), len(wording), weighing) for kind, weighing in kinds)
+            return [
+                array for p in made for array in (p.keys, p.matrix.data, p.matrix.indices, p.matrix.indptr)
+            ]
+
+        arrays = iter(shelf("lexicon", index))
         self.postings = {
-            (kind, weighing): Postings.of(getattr(wording, kind)(), len(wording), weighing)
-            for kind, weighing in sorted({(match.term, match.term_weighing) for match in matches})
+            kind: Postings(keys, sp.csr_array(tuple(matrix), shape=(len(keys), len(wording))))
+            for kind, keys, *matrix in zip(kinds, arrays, arrays, arrays, arrays, strict=True)
         }
 
     def probe(self, queries: Wording, match: Match) -> Sparse:

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from taxocomp.arrays import Floats, Ints, Mask
+from taxocomp.arrays import Floats, Ints, Mask, widened
 from taxocomp.taxonomy import Term
 
 
@@ -63,5 +63,4 @@ class Texts:
 
     def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
         """float32 [term, width], of length one; zero where word vectors cover none of the text."""
-        vectors: Floats = self.tables[embedder][self.rows, view].astype(np.float32)
-        return vectors
+        return widened(self.tables[embedder][self.rows, view])

@@ -23,8 +23,8 @@ _RULED_OUT = 100
 class PlusAppraiser:
     """Its best positions are exactly those of `PlusRanker.scores`, found without scoring them all."""
 
-    def __init__(self, ranker: PlusRanker, seed: Hierarchy) -> None:
-        self._scout, self._terms = ranker.scout(seed), seed.texts.terms
+    def __init__(self, ranker: PlusRanker, seed: Hierarchy, lasting: bool = False) -> None:
+        self._scout, self._terms = ranker.scout(seed, lasting), seed.texts.terms
 
     def appraise(self, queries: Texts, question: Question) -> Iterator[Appraisal]:
         scout = self._scout

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from taxocomp.arrays import Floats, Ints, unit
+from taxocomp.arrays import Floats, Ints, unit, widened
 from taxocomp.models.plus.channels import COSINES, DENSE
+from taxocomp.text.shelf import Shelf
 from taxocomp.text.texts import Texts, View
 
 _PARENT_VIEWS = (View.TEXT, View.SENSE)
@@ -16,10 +17,10 @@ _CHILD_VIEWS = {True: (View.TEXT, View.GENUS), False: (View.NAME,)}
 """By whether the query has a definition."""
 _MOST_ROWS_FITTED = 30_000
 _BLOCK = 8192
+_IN_CACHE = 64
 
 
-@dataclass(frozen=True)
-class Lineage:
+class Lineage(NamedTuple):
     """How this taxonomy gets from a child's vectors to its parent's, fitted in closed form.
 
     Both sides are whitened, and the map is their cross-covariance over the edges, as in canonical
@@ -37,22 +38,24 @@ class Lineage:
 class Meaning:
     """One embedder's vectors for a taxonomy, centred on that taxonomy."""
 
-    def __init__(self, texts: Texts, embedder: int, parent: Ints, child: Ints) -> None:
-        self.embedder = embedder
+    def __init__(self, texts: Texts, embedder: int, parent: Ints, child: Ints, shelf: Shelf) -> None:
+        self.embedder, self._shelf = embedder, shelf
         self.parent, self.child = parent, child
         self.vectors = np.empty((len(View), len(texts), texts.tables[embedder].shape[2]), np.float32)
-        self.centre = np.empty_like(self.vectors[:, 0])
-        for view in View:
-            vectors = texts.vectors(view, embedder)
-            # The centre of a few terms is mostly noise, so it is shrunk towards zero.
-            self.centre[view] = vectors.sum(axis=0) / (len(vectors) + 10)
-            self.vectors[view] = _centred(vectors, self.centre[view])
+        blocks = [slice(at, at + _IN_CACHE) for at in range(0, len(texts), _IN_CACHE)]
+        for block in blocks:
+            self.vectors[:, block] = widened(texts.tables[embedder][texts.rows[block]]).swapaxes(0, 1)
+        # The centre of a few terms is mostly noise, so it is shrunk towards zero.
+        self.centre: Floats = self.vectors.sum(axis=1) / (len(texts) + 10)
+        for block in blocks:
+            self.vectors[:, block] = _centred(self.vectors[:, block], self.centre[:, None])
         self.lineages: dict[bool, Lineage] = {}
 
     def lineage(self, defined: bool) -> Lineage:
         """The lineage for queries with a definition, or with none."""
         if defined not in self.lineages:
-            self.lineages[defined] = self._fit(_CHILD_VIEWS[defined])
+            name = f"lineage-{self.embedder}-{defined:d}"
+            self.lineages[defined] = Lineage(*self._shelf(name, lambda: self._fit(_CHILD_VIEWS[defined])))
         return self.lineages[defined]
 
     def of_queries(self, queries: Texts) -> Floats:
@@ -135,7 +138,9 @@ class Meaning:
 
 def _centred(vectors: Floats, centre: Floats) -> Floats:
     """A zero vector, for a text that word vectors do not cover, stays zero."""
-    return unit(vectors - vectors.any(axis=1, keepdims=True) * centre)
+    moved = vectors - centre
+    moved[np.vecdot(vectors, vectors) == 0] = 0
+    return unit(moved)
 
 
 def _whitener(rows: Floats) -> Floats:

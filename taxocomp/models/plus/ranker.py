@@ -81,9 +81,9 @@ class PlusRanker:
     def __init__(self, weights: Weights) -> None:
         self._weights = weights
 
-    def scout(self, seed: Hierarchy) -> Scout:
-        """Ready for any number of queries on one hierarchy."""
-        return Scout(Survey(seed), self._weights)
+    def scout(self, seed: Hierarchy, lasting: bool = False) -> Scout:
+        """Ready for any number of queries on one hierarchy. See `Survey` for `lasting`."""
+        return Scout(Survey(seed, lasting), self._weights)
 
     def scores(self, seed: Hierarchy, queries: Texts, leaf: bool = False) -> Iterator[Floats]:
         """With `leaf` the question is the parent, so all positions under one count for it."""

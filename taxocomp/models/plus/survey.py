@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from taxocomp.models.plus.channels import DENSE, LEXICAL, LEXICAL_TIES, Layout
 from taxocomp.models.plus.meaning import Meaning
 from taxocomp.taxonomy import Term
 from taxocomp.text.lexicon import Lexicon
+from taxocomp.text.shelf import Arrays, Shelf, no_shelf, shelf_for
 from taxocomp.text.texts import Texts
 from taxocomp.text.wording import Wording
 
@@ -35,27 +37,30 @@ class Evidence:
 class Survey:
     """All that can be worked out from a hierarchy before any query comes."""
 
-    def __init__(self, seed: Hierarchy) -> None:
+    def __init__(self, seed: Hierarchy, lasting: bool = False) -> None:
+        """A `lasting` hierarchy, unlike a fold, will be met again, so the slow parts are kept on disk."""
         self.graph = graph = seed.graph
         self.layout = Layout(len(seed.texts.tables))
+        shelf = _shelf(seed) if lasting else no_shelf
         wording = Wording(seed.texts.terms)
-        self.lexicon = Lexicon(wording, list(LEXICAL.values()))
+        self.lexicon = Lexicon(wording, list(LEXICAL.values()), shelf)
         parent, child = graph.children[: graph.size].nonzero()
-        self.meanings = [Meaning(seed.texts, i, parent, child) for i in range(self.layout.embedders)]
+        self.meanings = [Meaning(seed.texts, i, parent, child, shelf) for i in range(self.layout.embedders)]
         self._children, self._parents = (m.astype(np.float32) for m in (graph.children, graph.parents))
+        self.of_term, self._scale, self._habits = shelf(
+            "terms", lambda: self._standing(wording, parent, child)
+        )
+        """`of_term` is [node, feature], in the order of `Layout.of_term`."""
 
-        wordiness = _wordiness(seed.texts.terms)
+    def _standing(self, wording: Wording, parent: Ints, child: Ints) -> Arrays:
+        graph, wordiness = self.graph, _wordiness(wording.terms)
         defined = float(wordiness[:, 0].mean())
         matches = [LEXICAL[name] for name in LEXICAL_TIES]
         lexical = [self.lexicon.paired(self.lexicon.probe(wording, m), m, child, parent) for m in matches]
         ties = np.vstack([*lexical, *(meaning.ties(defined > 0.2) for meaning in self.meanings)])
-        self.of_term: Floats = np.hstack(
-            [_shape(graph), np.pad(wordiness, ((0, 1), (0, 0))), _at_ends(ties, parent, child, graph)],
-            dtype=np.float32,
-        )
-        """[node, feature], in the order of `Layout.of_term`."""
-        self._scale = np.array([np.log(graph.size) / 5, defined], np.float32)
-        self._habits = ties.sum(axis=1) / max(len(child), 1)
+        of_term = [_shape(graph), np.pad(wordiness, ((0, 1), (0, 0))), _at_ends(ties, parent, child, graph)]
+        scale = np.array([np.log(graph.size) / 5, defined], np.float32)
+        return np.hstack(of_term, dtype=np.float32), scale, ties.sum(axis=1) / max(len(child), 1)
 
     def evidence(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Evidence]:
         """The queries in order, as many at a time as keeps memory small.
@@ -118,6 +123,11 @@ def log_mass(mass: Floats, out: Floats | None = None) -> Floats:
     out *= np.float32(1 / 7)
     out += 1
     return out
+
+
+def _shelf(seed: Hierarchy) -> Shelf:
+    arrays = (seed.graph.children.indptr, seed.graph.children.indices, seed.texts.rows, *seed.texts.tables)
+    return shelf_for(seed.texts.terms, *((zlib.crc32(np.ascontiguousarray(a)), a.shape) for a in arrays))
 
 
 def _wordiness(terms: Sequence[Term]) -> Floats:
