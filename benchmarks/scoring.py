@@ -9,6 +9,7 @@ import argparse
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,8 @@ from taxocomp.recipe import Recipe
 DIRECT_SAMPLE = 16_384
 DIRECT_BATCHES = (256, 1024, 4096)
 FACTORED_QUERIES = 128
+FACTORED_SCORES = 32_000_000
+"""Keeps a large set to half a minute, though fewer queries then share the work for each node."""
 
 Clock = Callable[[], float]
 
@@ -76,9 +79,10 @@ def direct_seconds(trial: Trial, clock: Clock = time.perf_counter) -> float:
 
 
 def factored_seconds(trial: Trial, clock: Clock = time.perf_counter) -> float:
-    """One query's share of ranking `FACTORED_QUERIES` as `evaluate` does, the work for each node included."""
+    """One query's share of ranking a batch as `evaluate` does, the work for each node included."""
     ranker = NetworkRanker(*_untrained(trial))
-    queries = trial.queries.take(np.arange(min(FACTORED_QUERIES, len(trial.queries))))
+    most = min(FACTORED_QUERIES, ceil(FACTORED_SCORES / len(trial.seed.graph.candidates)))
+    queries = trial.queries.take(np.arange(min(most, len(trial.queries))))
     start = clock()
     count = sum(1 for _ in ranker.scores(trial.seed, queries))
     return (clock() - start) / count

@@ -6,7 +6,7 @@ import torch
 
 from taxocomp.engine.metrics import rank_gold
 from taxocomp.errors import ModelError
-from taxocomp.models.paper import ranking, training
+from taxocomp.models.paper import factored, ranking, training
 from taxocomp.models.paper.bilinear import Bilinear
 from taxocomp.models.paper.margins import Margins
 from taxocomp.models.paper.projection import Projection
@@ -106,6 +106,14 @@ def test_larger_taxonomies_get_fewer_epochs():
     assert (caps[0], caps[-1]) == (training.MOST_EPOCHS, training.FEWEST_EPOCHS)
 
 
+def test_a_network_that_starts_at_random_gets_more_epochs_unless_they_are_given(monkeypatch):
+    caps = []
+    monkeypatch.setattr(ranking, "train", lambda network, graph, nodes, validation, cap, *_: caps.append(cap))
+    for name, epochs in (("ntn", None), ("mlp", None), ("mlp", 2)):
+        fit(name, epochs=epochs)
+    assert caps == [training.MOST_EPOCHS, 4 * training.MOST_EPOCHS, 2]
+
+
 def test_terms_without_vectors_do_no_harm():
     for covered in (slice(0, None, 3), slice(0)):
         table = np.zeros_like(TRIAL.seed.texts.tables[0])
@@ -140,11 +148,17 @@ def test_blocks_of_scores_are_bounded_and_change_no_score(monkeypatch):
 class OneDevice(torch.overrides.TorchFunctionMode):
     """Fails when an operation mixes devices, which the meta device alone would often let pass."""
 
+    largest = 0
+    """The most numbers in any tensor that an operation has returned."""
+
     def __torch_function__(self, function, types, args=(), kwargs=None):
         given = [item for arg in args for item in (arg if isinstance(arg, list | tuple) else [arg])]
         devices = {item.device.type for item in given if isinstance(item, torch.Tensor) and item.dim()}
         assert len(devices) <= 1, function
-        return function(*args, **(kwargs or {}))
+        result = function(*args, **(kwargs or {}))
+        if isinstance(result, torch.Tensor):
+            self.largest = max(self.largest, result.numel())
+        return result
 
 
 @pytest.mark.parametrize("name", LEARNED)
@@ -162,6 +176,20 @@ def test_tensors_stay_on_the_device(name):
         with pytest.raises(AssertionError):
             nodes @ torch.ones(nodes.shape[1])
     assert all(tensor.is_meta for tensor in results + [values.grad for values in network.parameters()])
+
+
+@pytest.mark.parametrize("name", LEARNED)
+def test_a_million_terms_need_no_tensor_of_more_than_256_mib_besides_their_vectors(name):
+    wide = trial_of(tree(300), width=384)
+    network, graph = fit(name, wide).network.to("meta"), wide.seed.graph
+    nodes = torch.empty(1_000_000, 256, device="meta")
+    queries = nodes[: ranking.MOST_QUERIES_PER_BLOCK]
+    ends = torch.empty(factored.POSITIONS_PER_GPU + 1, 2, dtype=torch.int32, device="meta")
+    with OneDevice() as watch:
+        training.batch_loss(network, nodes, next(epoch(graph, np.random.default_rng(0))), Margins(graph))
+        with torch.no_grad():
+            assert network.scorer(nodes, ends)(queries).shape == (len(queries), len(ends))
+    assert queries.numel() < watch.largest <= 2**26
 
 
 @pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no CUDA device")

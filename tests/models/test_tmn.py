@@ -57,7 +57,9 @@ def test_the_direct_form_follows_the_equations():
 
 
 @every_ablation
-def test_ranking_equals_the_direct_form(without, monkeypatch):
+@pytest.mark.parametrize("room", [factored.MOST_NUMBERS_KEPT, 0], ids=["kept", "made anew"])
+def test_ranking_equals_the_direct_form(without, room, monkeypatch):
+    monkeypatch.setattr(factored, "MOST_NUMBERS_KEPT", room)
     monkeypatch.setattr(factored, "POSITIONS_PER_CPU_THREAD", 5)
     network = scrambled(without)
     np.testing.assert_allclose(network.scorer(NODES, torch.tensor(ENDS))(QUERIES), direct(network), atol=1e-5)

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 POSITIONS_PER_CPU_THREAD = 256
 POSITIONS_PER_GPU = 32_768
+MOST_NUMBERS_KEPT = 2**28
+"""1 GiB. Past it, at 262,144 nodes, the parents' and children's parts are made anew for each chunk."""
 _LARGEST_EXPONENT = 80.0
 """e^80 times a channel still fits float32, and a gate is fully open or shut long before."""
 
@@ -33,8 +35,9 @@ class FactoredScorer:
     def __init__(self, network: TripletMatchingNetwork, nodes: Tensor, ends: Tensor) -> None:
         assert network.gates is not None
         self._network, self._nodes, self._ends = network, nodes, ends
-        self._query_gates, parent_gates, child_gates = network.gates.chunk(3, dim=1)
-        self._as_parent, self._as_child = nodes @ parent_gates.T, nodes @ child_gates.T
+        self._query_gates, self._position_gates = network.gates.tensor_split([nodes.shape[1]], dim=1)
+        fits = 4 * nodes.numel() <= MOST_NUMBERS_KEPT
+        self._kept = [nodes @ gates.T for gates in self._position_gates.chunk(2, dim=1)] if fits else []
         on_cpu = nodes.device.type == "cpu"
         self._chunk = POSITIONS_PER_CPU_THREAD * torch.get_num_threads() if on_cpu else POSITIONS_PER_GPU
 
@@ -52,11 +55,8 @@ class FactoredScorer:
         scores = queries.new_empty(count, len(self._ends))
         for first in range(0, len(self._ends), self._chunk):
             ends = self._ends[first : first + self._chunk]
-            odds = self._as_parent.index_select(0, ends[:, 0]).add_(
-                self._as_child.index_select(0, ends[:, 1])
-            )
             features = offsets[:, :, None].repeat(1, 1, len(ends))
-            for end, of_end in enumerate(odds.chunk(2, dim=1)):
+            for end, of_end in enumerate(self._gate_inputs(ends).chunk(2, dim=1)):
                 if rows[end]:
                     vectors = self._nodes.index_select(0, ends[:, end])
                     products = _gated_products(sides[end], shifts[end], _exp(of_end), vectors)
@@ -64,6 +64,13 @@ class FactoredScorer:
                         features[:, at : at + FEATURES] += part
             scores[:, first : first + len(ends)] = self._network.primal @ features.tanh_()
         return scores
+
+    def _gate_inputs(self, ends: Tensor) -> Tensor:
+        """a, for the parent's gate and then the child's: [N, 2d]."""
+        if not self._kept:
+            return self._nodes[ends].flatten(1) @ self._position_gates.T
+        as_parent, as_child = self._kept
+        return as_parent.index_select(0, ends[:, 0]).add_(as_child.index_select(0, ends[:, 1]))
 
 
 def _gated_products(probes: tuple[Tensor, ...], shifts: Tensor, odds: Tensor, vectors: Tensor) -> Tensor:

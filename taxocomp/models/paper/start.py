@@ -30,7 +30,7 @@ def random_layer(rng: np.random.Generator, *shape: int) -> nn.Parameter:
 
 
 def cosine_tensor(channels: int, ends: range, slopes: Floats, threshold: float = 0) -> nn.Parameter:
-    """W [d, slice, d for each end], whose slice i starts as slopes[i] times a mean of cosines less `threshold`.
+    """W [d, slice, d for each end], whose slice i starts as slopes[i] (mean of cosines - threshold).
 
     The cosines are of the query's kind and the parent's identity, and of its identity and the child's kind.
     From a random start, a few thousand edges would have to teach each channel which other it matches.
