@@ -16,14 +16,14 @@ from taxocomp.taxonomy import Term
 from taxocomp.text.tokens import shared_words
 
 KINDS = ("name", "definition", "wording", "meaning", "lineage", "children", "parents", "shape")
-_CHANNELS = {
+CHANNELS = {
     "name": "letters name_words ending beginning name_covers name_covered in_name name_head in_its_name "
     "its_name_head",
     "definition": "in_definition starts_definition genus_head genus_words text_covers",
     "wording": "words pairs opening text_covered in_its_opening its_genus_head",
     "lineage": "as_parent as_child as_sibling",
 }
-_PLACES = {
+PLACES = {
     "children": "children_mass best_child mean_child",
     "parents": "parents_mass best_parent",
     "shape": "shape tie_down tie_up",
@@ -39,8 +39,8 @@ def kind_of(feature: str) -> str | None:
     where, channel = feature.split("@")[0].split("/")
     if where == "scout" or "scout" in channel:
         return None
-    kinds = [kind for kind, places in _PLACES.items() if where in places.split()]
-    kinds += [kind for kind, channels in _CHANNELS.items() if channel in channels.split()]
+    kinds = [kind for kind, places in PLACES.items() if where in places.split()]
+    kinds += [kind for kind, channels in CHANNELS.items() if channel in channels.split()]
     return kinds[0] if kinds else "meaning"
 
 

@@ -1,0 +1,219 @@
+"""Every figure of docs/speed.md. Run it on a machine that is doing nothing else.
+
+python -m benchmarks.speed DATA [PART ...]
+
+The part `embedding` needs `pip install sentence-transformers`. Peak memory is read as Linux reports it.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from unittest.mock import patch
+
+import numpy as np
+
+import taxocomp
+from benchmarks.datasets import load_releases, load_set
+from benchmarks.generated import generated, write_obo
+from benchmarks.proposals import requests
+from taxocomp.progress import SILENT
+from taxocomp.taxonomy import Taxonomy
+from taxocomp.text.embedders import SentenceEmbedder
+from taxocomp.text.encoders import DEFAULT_ENCODER
+from taxocomp.text.phrases import passage
+
+Row = tuple[str, str, str]
+"""What was measured, the figure, and what it is compared with."""
+RUNS = 5
+EVERYDAY = 20_000
+EMBEDDED = 1000
+SIZES = (100_000, 1_000_000)
+
+
+def process(*arguments: object, cache: Path | None = None) -> tuple[float, float]:
+    """The seconds and the peak gigabytes of one Python process."""
+    environment = os.environ | ({"TAXOCOMP_CACHE": str(cache)} if cache else {})
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, env=environment
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode not in (0, 1):
+        raise subprocess.CalledProcessError(child.returncode, child.args)
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+
+
+def command(*arguments: object, cache: Path | None = None) -> tuple[float, float]:
+    """The same for one taxocomp command."""
+    return process("-m", "taxocomp", *arguments, cache=cache)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """How long one call takes."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(*works: Callable[[], object], runs: int = RUNS) -> list[float]:
+    """The median time of each, taking turns, after one run of each that does not count."""
+    rounds = [[seconds(work) for work in works] for _ in range(runs + 1)]
+    return [median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def start_up(data: Path, folder: Path) -> Iterator[Row]:
+    """`--help` and `--version`."""
+    base, *own = medians(
+        lambda: process("-c", "import typer, rich.console"),
+        lambda: command("--help"),
+        lambda: command("--version"),
+    )
+    for flag, took in zip(("--help", "--version"), own, strict=True):
+        yield f"`{flag}`", f"{took:.2f} s", f"{took / base:.1f} × importing typer and rich.console"
+
+
+def warm(data: Path, folder: Path) -> Iterator[Row]:
+    """One name, never seen before, on the upper 20,000 terms of WordNet's nouns."""
+    noun = load_set(data, "noun")
+    keys = dict.fromkeys(noun.roots())
+    waiting = list(keys)
+    for key in waiting:
+        waiting += [child for child in noun.children(key) if child not in keys]
+        keys |= dict.fromkeys(noun.children(key))
+    ids = {key: f"N:{number}" for number, key in enumerate(waiting[:EVERYDAY])}
+    terms = [
+        replace(noun.terms[key], id=own, parents=tuple(ids[p] for p in noun.parents(key) if p in ids))
+        for key, own in ids.items()
+    ]
+    path = write_obo(terms, folder / "everyday.obo")
+
+    def ask() -> object:
+        return command("suggest", path, f"gadget {time.time_ns()}", "--def", "A small device.", "--quiet")
+
+    def edit_and_ask() -> object:
+        with path.open("a") as file:
+            file.write(f"\n[Term]\nid: N:{time.time_ns()}\nname: thing {time.time_ns()}\nis_a: N:0\n")
+        return ask()
+
+    base, asked = medians(lambda: process("-c", "import torch"), ask)
+    yield f"Warm `suggest`, {EVERYDAY:,} terms", f"{asked:.2f} s", f"{asked / base:.2f} × `import torch`"
+    (edited,) = medians(edit_and_ask, runs=3)
+    yield "The same, just after an edit", f"{edited:.2f} s", f"{edited / base:.2f} × `import torch`"
+
+
+def reading(data: Path, folder: Path) -> Iterator[Row]:
+    """psi-ms, within one process."""
+    import pronto
+
+    path = data / "real" / "psi-ms" / "psi-ms.obo"
+    ours, theirs = medians(lambda: taxocomp.read(path), lambda: pronto.Ontology(str(path), import_depth=0))
+    yield "Reading psi-ms.obo", f"{ours:.3f} s", f"{theirs / ours:.1f} × as fast as pronto"
+
+
+def embedding(data: Path, folder: Path) -> Iterator[Row]:
+    """Each term's whole text and its name, with an empty cache. Both models are loaded beforehand."""
+    from sentence_transformers import SentenceTransformer
+
+    terms = list(load_releases(data, "psi-ms")[0].live.values())[::3][:EMBEDDED]
+    passages = [passage(term) for term in terms]
+    texts = list(dict.fromkeys([*(p.text for p in passages), *(p.text[: p.name_end] for p in passages)]))
+    reference = SentenceTransformer(DEFAULT_ENCODER, device="cpu")
+    with patch.dict(os.environ, TAXOCOMP_CACHE=str(folder / "empty")):
+        embedder = SentenceEmbedder(DEFAULT_ENCODER)
+        embedder.embed([taxocomp.Term("first", "first")], SILENT)
+        reference.encode(["first"])
+        vectors = []
+        ours = seconds(lambda: vectors.append(embedder.embed(terms, SILENT)[:, 0]))
+    theirs = seconds(lambda: vectors.append(reference.encode(texts)))
+    cosine = np.vecdot(vectors[0], vectors[1][[texts.index(p.text) for p in passages]]).mean()
+    compared = (
+        f"{theirs / ours:.2f} × as fast as sentence-transformers; mean cosine to its vectors {cosine:.3f}"
+    )
+    yield f"Embedding {len(texts):,} texts of psi-ms", f"{ours:.1f} s", compared
+
+
+def first_run(data: Path, folder: Path) -> Iterator[Row]:
+    """`train` and `check` on psi-ms, each with an empty cache."""
+    releases = data / "releases" / "psi-ms"
+    for name, arguments in {
+        "train": (releases / "old.obo", "-o", folder / "psi-ms.taxocomp"),
+        "check": (releases / "new.obo",),
+    }.items():
+        took, peak = command(name, *arguments, "--quiet", cache=folder / name)
+        yield f"`{name}` on psi-ms, embedding included", f"{took:.0f} s, {peak:.1f} GB", ""
+
+
+def scoring(data: Path, folder: Path) -> Iterator[Row]:
+    """Factored `tmn` and a batch of `suggest`, against the paper's equations run once per candidate."""
+    from benchmarks.scoring import compare, held_out_trial
+
+    for name in ("verb", "noun"):
+        trial = held_out_trial(data, name)
+        found = compare(trial)
+        yield (
+            f"Factored `tmn` on {name}",
+            f"{found.factored:.3f} s a query",
+            f"{found.ratio:.0f} × direct TMN",
+        )
+    graph, terms = trial.seed.graph, trial.seed.texts.terms
+    parents = (tuple(terms[p].id for p in graph.parents_of(n) if p != graph.root) for n in range(graph.size))
+    seed = Taxonomy.of(replace(term, parents=own) for term, own in zip(terms, parents, strict=True))
+    asked = requests(trial.queries.terms)
+    each = seconds(lambda: taxocomp.suggest(seed, asked)) / len(asked)
+    what = f"`suggest` of {len(asked):,} names on noun, with proposals and reasons"
+    yield what, f"{each:.3f} s a query", f"{found.direct / each:.0f} × direct TMN"
+
+
+def scale(data: Path, folder: Path, sizes: Sequence[int] = SIZES) -> Iterator[Row]:
+    """Generated ontologies with `--encoder none`, each run with an empty cache."""
+    before: dict[str, float] = {}
+    for size in sizes:
+        path = write_obo(generated(size), folder / f"{size}.obo")
+        for name, arguments in {"train": ("--encoder", "none"), "suggest": ("bada kimo",)}.items():
+            took, peak = command(name, path, *arguments, "--quiet", cache=folder / f"{name}-{size}")
+            growth = (
+                f"{took / before[name]:.1f} × the time for a tenth of the terms" if name in before else ""
+            )
+            yield f"`{name}`, {size:,} terms", f"{took:.0f} s, {peak:.1f} GB", growth
+            before[name] = took
+
+
+def shapes(data: Path, folder: Path) -> Iterator[Row]:
+    """Hierarchies whose (ancestor, descendant) pairs would number in the billions."""
+    for shape, what in {"chain": "one chain", "dense": "1,000 densely joined layers"}.items():
+        path = write_obo(generated(SIZES[0], shape), folder / f"{shape}.obo")
+        took, peak = command(
+            "suggest", path, "bada kimo", "--encoder", "none", "--quiet", cache=folder / shape
+        )
+        yield f"`suggest`, {SIZES[0]:,} terms in {what}", f"{took:.0f} s, {peak:.1f} GB", ""
+
+
+PARTS = {
+    part.__name__: part for part in (start_up, warm, reading, embedding, first_run, scoring, scale, shapes)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"any of {', '.join(PARTS)}")
+    given = parser.parse_args()
+    print("| What | Measured | Compared |\n|---|--:|---|")
+    for name in given.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in PARTS[name](given.data, Path(folder)):
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
