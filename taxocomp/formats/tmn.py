@@ -17,12 +17,6 @@ _WORD = re.compile(r"[^\W_]+")
 _IS = re.compile(r" is(?: |$)")
 
 
-def embeddings_beside(path: str | Path) -> Path | None:
-    """The per-term vectors that come with a data set, if `path` is one and has them."""
-    vectors = Path(f"{path}.embed")
-    return vectors if Path(path).suffix == ".terms" and vectors.is_file() else None
-
-
 def _read(source: Source, options: ReadOptions) -> Reading:
     terms: dict[str, Term] = {}
     for number, key, name in _pairs(source.text, source.path, "an ID and a name"):

@@ -104,20 +104,10 @@ def test_doubtful_requests_are_left_out(cli, trained):
         assert said in done.err
 
 
-def test_evaluate(cli, onto, tmp_path):
-    flags = [
-        "--model",
-        "tmn",
-        "--without",
-        "gating,s1",
-        "--epochs",
-        "1",
-        "--runs",
-        "2",
-        "--ranks",
-        "ranks.tsv",
-    ]
-    report = cli("evaluate", onto, *OFFLINE, *flags, "--format", "json").json
+def test_evaluate(cli, onto, fixtures, tmp_path):
+    model = ["--model", "tmn", "--emb", fixtures / "electronics.vec", "--without", "gating,s1"]
+    flags = ["--epochs", "1", "--runs", "2", "--ranks", "ranks.tsv", "--format", "json"]
+    report = cli("evaluate", onto, *model, *flags).json
     assert {"mr", "mrr", "recall@1", "precision@5", "hit@10", "parent_hit@1"} <= report["metrics"].keys()
     assert report["sd"].keys() == report["metrics"].keys()
     assert len((tmp_path / "ranks.tsv").read_text().splitlines()) == 1 + 2 * report["gold"]
@@ -148,3 +138,16 @@ def test_check_since_flags_the_misplaced_term_alone(cli, trained, tmp_path, sinc
     finding = next(f for f in done.json["findings"] if f["rule"] == "doubtful-parent")
     assert (done.code, {f["term"]["label"] for f in done.json["findings"]}) == (1, {"gaming laptop"})
     assert (finding["parent"]["label"], finding["suggested"][0]["label"]) == ("mobile phone", "laptop")
+
+
+def test_check_top_fills_up_with_notes_that_never_fail(cli, trained, tmp_path):
+    shutil.copyfile(trained, "old.obo")
+    cli("add", trained, *LAPTOP, "--parent", "laptop", "--in-place")
+    (tmp_path / "taxocomp.toml").write_text('[levels]\ndoubtful-parent = "error"')
+    check = ["check", trained, "--since", "old.obo", "--top", "3", "--format", "json"]
+    done = cli(*check)
+    assert (done.code, [(f["rule"], f["level"]) for f in done.json["findings"]]) == (
+        0,
+        [("doubtful-parent", "note")],
+    )
+    assert cli(*check, "--accept").json["findings"] == []

@@ -2,7 +2,6 @@ import pytest
 
 from taxocomp.errors import EditError, InputError
 from taxocomp.formats import load
-from taxocomp.formats.tmn import embeddings_beside
 from taxocomp.taxonomy import Split, Term
 from tests.formats.editing import leaf
 
@@ -43,8 +42,7 @@ def test_a_description_that_does_not_begin_with_the_name_stays_whole(data_set):
 
 def test_only_terms_and_edges_are_needed(data_set):
     path = data_set(**{"desc": None, "terms.test": None, "terms.validation": None})
-    assert (load(path).taxonomy.split, embeddings_beside(path)) == (None, None)
-    assert embeddings_beside(data_set(**{"terms.embed": "1 1\n7 0.5\n"})).name == "x.terms.embed"
+    assert load(path).taxonomy.split is None
 
 
 @pytest.mark.parametrize(

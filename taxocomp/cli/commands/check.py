@@ -36,7 +36,15 @@ def check(
         flag("--since GITREF|FILE", "Check only terms added or moved since this commit or older file."),
     ] = None,
     rules: Annotated[list[str] | None, flag("--rule RULE", "Run only this rule. Repeatable.")] = None,
-    top: Annotated[int | None, flag("--top N", "Show only the N worst findings of each rule.", min=1)] = None,
+    top: Annotated[
+        int | None,
+        flag(
+            "--top N",
+            "Show the N worst findings of each rule. If fewer parents are doubtful, the next most doubted "
+            "follow as notes.",
+            min=1,
+        ),
+    ] = None,
     fail_on: Annotated[
         str | None,
         choice("--fail-on LEVEL", FAIL_ON, "The lowest level that gives exit code 1. Default: warning."),
@@ -77,15 +85,21 @@ def check(
         model.load(ontology) if needs_model else None,
         since=earlier,
         rules=wanted,
+        at_least=top + len(reviewed.notes) if top and not accept else 0,
         progress=ontology.terminal,
     )
+    # What a rule itself plays down to a note stays one, whatever level the settings give the rule.
     levels = {rule: cast(Level, level) for rule, level in settings.levels.items() if level != "off"}
-    findings = [replace(f, level=levels.get(f.rule, f.level)) for f in reviewed.unreviewed(found)]
+    unreviewed = reviewed.unreviewed(found)
+    findings = [
+        replace(f, level=levels.get(f.rule, f.level)) if f.level == RULES[f.rule] else f for f in unreviewed
+    ]
     shown = _worst(findings, top)
     chosen, hidden = out.format(format, _FORMATS), len(found) - len(findings)
     out.write(reports.render_findings(chosen, shown, taxonomy, out.screen, accepted=hidden))
-    if len(shown) < len(findings):
-        ontology.terminal.say(f"--top shows {len(shown):,} of {len(findings):,} findings.")
+    real = [f for f in unreviewed if f.rule != "doubtful-parent" or f.level == RULES[f.rule]]
+    if more := len(real) - len(_worst(real, top)):
+        ontology.terminal.say(f"--top leaves out {more:,} more.")
     if accept:
         if shown:
             reviewed.including(shown).write(record)
