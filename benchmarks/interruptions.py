@@ -9,10 +9,12 @@ exit code is 1 if any round broke that. It needs a POSIX system.
 from __future__ import annotations
 
 import argparse
+import multiprocessing
 import os
 import random
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -23,9 +25,34 @@ from functools import cached_property
 from pathlib import Path
 
 import taxocomp
+from taxocomp.cli.main import run
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "electronics.obo"
 BROKEN = "BROKEN"
+
+
+def _run_quietly(arguments: list[str], cache: Path) -> None:
+    os.environ["TAXOCOMP_CACHE"] = str(cache)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(run([*arguments, "--quiet"]))
+
+
+class Forked:
+    """A run whose libraries are loaded already, so that kills hit its work and not the import of torch."""
+
+    def __init__(self, arguments: list[str], cache: Path) -> None:
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(["taxocomp.api.suggesting", "taxocomp.models.plus", "torch._dynamo"])
+        self._process = context.Process(target=_run_quietly, args=(arguments, cache))
+        self._process.start()
+        self.kill = self._process.kill
+
+    def poll(self) -> int | None:
+        return self._process.exitcode
+
+    def wait(self) -> int | None:
+        self._process.join()
+        return self.poll()
 
 
 class Bench:
@@ -45,7 +72,7 @@ class Bench:
         seconds, new = self._whole_add
         for number in range(rounds):
             self._reset()
-            moment = self._kill(self._add(), seconds, while_writing=number % 2 == 1)
+            moment = self._kill(self._start(self._add()), seconds, while_writing=number % 2 == 1)
             state = {self.old: "old file", new: "new file"}.get(self.path.read_bytes())
             # A dead run's lock or draft must not stand in the way of the next.
             self._start(self._add()).communicate()
@@ -53,23 +80,21 @@ class Bench:
             yield f"{moment}: {state}" if state and recovered else BROKEN
 
     def killed_train(self, rounds: int) -> Iterator[str]:
-        train = ["train", str(self.path), "--encoder", self.encoder]
-        suggest = ["suggest", str(self.path), "a new thing", "--format", "json"]
+        train = ["train", str(self.path), "--encoder", self.encoder, "--epochs", "1"]
         self._reset()
-        self._timed([*train, "--seed", "1"])
-        old = self.model.read_bytes()
-        answers = {self._start(suggest).communicate()[0]: "old model"}
+        Forked([*train, "--seed", "1"], self.cache).wait()
+        old, old_answer = self.model.read_bytes(), self._answer()
         self._reset()
-        seconds = self._timed(train)
-        answers[self._start(suggest).communicate()[0]] = "new model"
-        if b"" in answers:
-            raise RuntimeError("suggest fails even when nothing is interrupted")
+        start = time.monotonic()
+        Forked(train, self.cache).wait()
+        seconds = time.monotonic() - start
+        states = {(old, old_answer): "old model", (self.model.read_bytes(), self._answer()): "new model"}
         for number in range(rounds):
             self._reset()
             self.model.write_bytes(old)
-            moment = self._kill(train, seconds, while_writing=number % 2 == 1)
+            moment = self._kill(Forked(train, self.cache), seconds, while_writing=number % 2 == 1)
             # The answer rests on the model and on whatever the dead run left in the cache.
-            state = answers.get(self._start(suggest).communicate()[0])
+            state = states.get((self.model.read_bytes(), self._answer()))
             yield f"{moment}: {state}" if state and self.path.read_bytes() == self.old else BROKEN
 
     def full_disk(self, rounds: int) -> Iterator[str]:
@@ -119,6 +144,12 @@ class Bench:
         self._reset()
         return self._timed(self._add()), self.path.read_bytes()
 
+    def _answer(self) -> bytes:
+        report = self.folder.with_name("answer.json")
+        if Forked(["suggest", str(self.path), "a new thing", "-o", str(report)], self.cache).wait():
+            raise RuntimeError("suggest fails")
+        return report.read_bytes()
+
     def _add(self, name: str = "a new arrival") -> list[str]:
         return ["add", str(self.path), name, "--parent", self.parent, "--in-place"]
 
@@ -150,18 +181,16 @@ class Bench:
             raise RuntimeError(f"it fails even when nothing is interrupted: {error.decode()}")
         return time.monotonic() - start
 
-    def _kill(self, arguments: list[str], seconds: float, *, while_writing: bool) -> str:
+    def _kill(self, process: subprocess.Popen[bytes] | Forked, seconds: float, *, while_writing: bool) -> str:
         """Writing takes so small a share of a run that chance alone would hardly ever hit it."""
-        process = self._start(arguments)
         if while_writing:
             while process.poll() is None and not self._drafts():
-                time.sleep(0.0001)
+                time.sleep(0.0002)
             time.sleep(self.random.uniform(0, 0.001))
         else:
             time.sleep(self.random.uniform(0, seconds))
         process.kill()
-        process.communicate()
-        if process.returncode >= 0:
+        if process.wait() != -signal.SIGKILL:
             return "ended first"
         return "killed while writing" if self._drafts() else "killed"
 

@@ -87,7 +87,7 @@ def _report(
         return ", ".join(f'"{after.terms[key].label}"' for key in keys)
 
     for term in edit.terms[:_MOST_LISTED]:
-        children = after.children(term.id)
+        children = [key for key in after.children(term.id) if key in addition.document.taxonomy.terms]
         remark = addition.remarks.get(term.id)
         terminal.say(
             f'{verb} "{term.label}"'

@@ -22,7 +22,7 @@ from taxocomp.curation.likeness import (
 )
 from taxocomp.curation.lookalikes import Index, Profile, Scan
 from taxocomp.curation.results import Duplicate
-from taxocomp.curation.spelling import SHORTEST_TYPO, words
+from taxocomp.curation.spelling import SHORTEST_TYPO, american, words
 from taxocomp.taxonomy import Request, Taxonomy, Term
 
 MOST_DUPLICATES = 5
@@ -208,7 +208,14 @@ class _NameMatch(NamedTuple):
             else:
                 reason = f"its label is {ours}" if self.our_synonym else "it has the same name"
         else:
-            reason = f"{theirs} differs from {ours} {_DIFFERENCES[self.kind]}"
+            by_synonym = self.our_synonym or self.their_synonym
+            reason = f"{theirs} differs from {ours}" if by_synonym else "the names differ"
+            reason += f" {_DIFFERENCES[self.kind]}"
+            british = {
+                any(american(word) != word for word in name.words) for name in (self.ours, self.theirs)
+            }
+            if self.kind is Variant.PLURAL and len(british) > 1:
+                reason += ", and in spelling"
         score = self.kind.value * 0.55 ** (self.our_synonym + self.their_synonym)
         return _Match(round(score, 3), reason, self.kind is Variant.SAME and not self.our_synonym)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
 
 from taxocomp.curation.batch import Batch, described
 from taxocomp.curation.identifiers import Minter
@@ -53,16 +54,24 @@ def plan_edit(
 
 
 def _parents_first(batch: Batch, parents: dict[int, list[int | str]]) -> list[int]:
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(parents, ()))
-    for number, above in parents.items():
-        sorter.add(number, *(p for p in above if isinstance(p, int) and p in parents))
+    """In the list's order, so that IDs count down its rows, except that a parent precedes its children."""
+    above = {n: [p for p in own if isinstance(p, int) and p in parents] for n, own in parents.items()}
+    sorter = TopologicalSorter(above)
     try:
-        return list(sorter.static_order())
+        sorter.prepare()
     except CycleError as error:
         circle = " above ".join(described(batch.requests[number]) for number in error.args[1])
         raise EditError(
             f"the new terms would make a cycle: {circle}", remedy="Give one of them another parent."
         ) from None
+    order: list[int] = []
+    ready: list[int] = []
+    while sorter.is_active():
+        for number in sorter.get_ready():
+            heappush(ready, number)
+        order.append(heappop(ready))
+        sorter.done(order[-1])
+    return order
 
 
 def _without_shortcuts(edit: Edit, adoptions: list[Edge], taxonomy: Taxonomy, notes: list[str]) -> Edit:

@@ -68,7 +68,8 @@ def evaluation(result: Evaluation) -> str:
     """Each figure for all, leaf and non-leaf queries."""
     header, *rows = wording.evaluation_rows(result)
     table = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    return f"{_text(wording.evaluation_summary(result))}\n\n" + "".join(_row(*row) for row in table)
+    body = "".join(_row(*row) for row in table)
+    return f"{_text(wording.evaluation_summary(result))}\n\n{body}\n{wording.MRR_NOTE}\n"
 
 
 def _proposal(result: Suggestion) -> str:

@@ -75,6 +75,7 @@ def evaluation(result: Evaluation) -> Iterator[RenderableType]:
     for row in rows:
         table.add_row(*row)
     yield table
+    yield Text(f"\n{wording.MRR_NOTE}", "dim")
 
 
 def info(taxonomy: Taxonomy, candidates: int) -> Iterator[RenderableType]:

@@ -19,6 +19,7 @@ LEVELS = ("error", "warning", "note")
 KINDS: tuple[Kind, ...] = ("all", "leaf", "non-leaf")
 SUGGESTED = {"doubtful-parent": "better", "missing-parent": "add", "duplicate": "same as"}
 """How each rule's suggested terms are introduced."""
+MRR_NOTE = "MRR counts ranks in tens, as the TMN paper does: 1 to 10 score 1, and 11 to 20 score 1/2."
 
 _LONGEST_PATH = 5
 

@@ -6,7 +6,8 @@ from benchmarks.interruptions import BROKEN, FIXTURE, Bench
 
 
 @pytest.mark.parametrize(
-    ("scenario", "rounds"), [("killed_add", 2), ("full_disk", 1), ("read_only_folder", 2), ("two_at_once", 1)]
+    ("scenario", "rounds"),
+    [("killed_add", 2), ("killed_train", 2), ("full_disk", 1), ("read_only_folder", 2), ("two_at_once", 1)],
 )
 def test_the_ontology_stays_whole(tmp_path, scenario, rounds):
     outcomes = list(getattr(Bench(FIXTURE, tmp_path), scenario)(rounds))
@@ -18,5 +19,10 @@ def test_the_ontology_stays_whole(tmp_path, scenario, rounds):
 
 def test_a_torn_file_would_be_noticed(tmp_path, monkeypatch):
     bench = Bench(FIXTURE, tmp_path)
-    monkeypatch.setattr(bench, "_kill", lambda *_, **__: bench.path.write_bytes(bench.old[:999]))
+
+    def tear(process, *_, **__):
+        process.communicate()
+        bench.path.write_bytes(bench.old[:999])
+
+    monkeypatch.setattr(bench, "_kill", tear)
     assert list(bench.killed_add(1)) == [BROKEN]

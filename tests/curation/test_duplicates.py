@@ -26,6 +26,7 @@ def find(request, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "label", "reason"),
     [
+        ("noise-canceling headphone", "noise-cancelling headphones", "plural, and in spelling"),
         ("smart-watch", "smartwatch", "spacing"),
         ("Schrodinger equation", "Schrödinger equation", "accents"),
         ("Alzheimers disease", "Alzheimer’s disease", "punctuation"),

@@ -88,6 +88,12 @@ def test_batch_mates_are_parents_in_any_order(kitchen, reference):
     assert [(term.id, term.parents) for term in edit.terms] == [("K:50", ("K:1",)), ("K:51", ("K:50",))]
 
 
+def test_ids_count_down_the_rows(kitchen):
+    rows = [("pan", "ware"), ("wok", "pan"), ("jar", "ware")]
+    edit, _, _ = plan(kitchen, *(Request(name, parents=(parent,)) for name, parent in rows))
+    assert [(term.id, term.label) for term in edit.terms] == [("K:6", "pan"), ("K:7", "wok"), ("K:8", "jar")]
+
+
 def test_a_cycle_of_batch_mates_is_refused(kitchen):
     with pytest.raises(EditError, match="cycle"):
         plan(kitchen, Request("a", parents=("b",)), Request("b", parents=("new:a",)))

@@ -40,8 +40,9 @@ def train(
     model = fit(taxonomy, recipe, progress=ontology.terminal)
     model.save(path)
     found_again = path.resolve() == ontology.model_path.resolve()
+    done = "Tried the shipped ranker, unchanged," if model.name == "pretrained" else f"Trained {model.name}"
     lines = [
-        f"Trained {model.name} on {len(taxonomy.live):,} terms.",
+        f"{done} on {len(taxonomy.live):,} terms.",
         *in_plain_words(model.held_out),
         f"Saved to {path}. "
         + ("suggest, add and check will use it." if found_again else "Use it with --trained."),
