@@ -25,19 +25,22 @@ _RULE = ["doubtful-parent"]
 def misplaced(
     taxonomy: Taxonomy, terms: Sequence[str], count: int, to_sibling: bool, rng: np.random.Generator
 ) -> tuple[Taxonomy, set[tuple[str, str]]]:
-    """The taxonomy with some of `terms` under one wrong parent each, and those edges.
+    """The taxonomy with one parent replaced for some of `terms`, and those edges.
 
-    The wrong parent is any term, or a sibling of a true parent. It is never above or below the term.
+    The wrong parent is any term, or a sibling of the true one. It is never above or below the term.
     """
     moves: set[tuple[str, str]] = set()
     everything = list(taxonomy.live)
     for key in (terms[at] for at in rng.permutation(len(terms))):
         parents, above = taxonomy.parents(key), taxonomy.ancestors(key)
-        siblings = [s for p in parents for top in taxonomy.parents(p) for s in taxonomy.children(top)]
+        true = parents[rng.integers(len(parents))]
+        siblings = [sibling for top in taxonomy.parents(true) for sibling in taxonomy.children(top)]
         if len(moves) < count and (choices := siblings if to_sibling else everything):
             wrong = choices[rng.integers(len(choices))]
             if wrong != key and wrong not in above and key not in taxonomy.ancestors(wrong):
-                moved = replace(taxonomy.terms[key], parents=(wrong,))
+                moved = replace(
+                    taxonomy.terms[key], parents=tuple(wrong if p == true else p for p in parents)
+                )
                 taxonomy = replace(taxonomy, terms={**taxonomy.terms, key: moved})
                 moves.add((key, wrong))
     return taxonomy, moves

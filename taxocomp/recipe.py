@@ -20,6 +20,7 @@ MODEL_NAMES = (
     "arborist",
 )
 ABLATIONS = ("gating", "s1", "s2", "s3")
+NO_ENCODER = "none"
 DEVICES = ("auto", "cpu", "cuda", "mps")
 
 

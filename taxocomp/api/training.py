@@ -18,7 +18,7 @@ from taxocomp.engine.metrics import summarise
 from taxocomp.errors import ModelError, UsageError
 from taxocomp.models import archive
 from taxocomp.models.appraisal import Appraiser
-from taxocomp.models.inputs import NO_ENCODER, embedders_for
+from taxocomp.models.inputs import embedders_for
 from taxocomp.models.interface import Ranker
 from taxocomp.models.plus.appraiser import PlusAppraiser
 from taxocomp.models.plus.ranker import PlusRanker
@@ -26,7 +26,7 @@ from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.models.registry import method
 from taxocomp.models.softmax import SoftmaxAppraiser, fit_sharpness
 from taxocomp.progress import SILENT, Progress
-from taxocomp.recipe import Recipe
+from taxocomp.recipe import NO_ENCODER, Recipe
 from taxocomp.storage import write_atomic
 from taxocomp.taxonomy import Taxonomy
 from taxocomp.text.encoders import DEFAULT_ENCODER

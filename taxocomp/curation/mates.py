@@ -48,16 +48,16 @@ def with_mates(
         for at, appraisal in zip(asked.tolist(), appraisals, strict=True):
             first, confidence = next(iter(appraisal.parents.items()))
             if size <= first < graph.root and confidence >= ANOTHER_PARENT and proposals[first - size].fits:
-                wishes.append((confidence, at, first - size))
+                wishes.append((confidence, at, first - size, appraisal.reasons([first])[0]))
             advance(1)
     above: dict[int, int] = {}
-    for confidence, at, mate in sorted(wishes, reverse=True):
+    for confidence, at, mate, reasons in sorted(wishes, reverse=True):
         top = mate
         while top in above:
             top = above[top]
         if top != at:
             above[at] = mate
-            revised[at] = Proposal((batch.terms[mate],), (), confidence)
+            revised[at] = Proposal((batch.terms[mate],), (), confidence, reasons=reasons)
     return revised
 
 

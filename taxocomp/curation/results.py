@@ -55,6 +55,8 @@ class Proposal:
     """The probability that the first parent is right."""
     fits: bool = True
     """False for "no good place": there are then no parents and no children."""
+    reasons: tuple[str, ...] = ()
+    """For a parent from the batch. An existing parent has its reasons in its `Option`."""
 
 
 @dataclass(frozen=True, slots=True)

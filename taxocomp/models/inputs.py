@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from taxocomp.errors import UsageError
 from taxocomp.models.registry import method
-from taxocomp.recipe import Recipe
+from taxocomp.recipe import NO_ENCODER, Recipe
 from taxocomp.text.embedders import Embedder, SentenceEmbedder, WordEmbedder
 from taxocomp.text.encoders import DEFAULT_ENCODER, LARGE_ENCODER
-
-NO_ENCODER = "none"
 
 
 def embedders_for(recipe: Recipe) -> list[Embedder]:

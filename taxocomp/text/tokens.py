@@ -13,10 +13,10 @@ import numpy as np
 from taxocomp.arrays import Floats, Ints, ranges
 
 _WORD_OR_END = re.compile(r"[^\W_]+|\0")
-_COMMON = frozenset(
-    re.split(
-        " ", "a an and any are as at be by for from has in is it its of on or s that the to used which with"
-    )
+_COMMON = re.compile(
+    r"""a|an|and|any|are|as|at|be|between|but|by|can|e|for|from|g|has|have|in|into|is|it|its|may|more|not|of|on
+    |one|or|other|s|such|than|that|the|their|this|to|used?|using|via|when|where|which|who|whose|with|within""",
+    re.VERBOSE,
 )
 _BASE = 0x9E3779B97F4A7C15
 _INVERSE = pow(_BASE, -1, 2**64)
@@ -48,8 +48,8 @@ def singular(word: str) -> str:
 def shared_words(ours: str, theirs: str) -> list[str]:
     """Our words that they have too, but for the commonest of English; the longest first."""
     known = {singular(word) for word in _WORD_OR_END.findall(theirs.lower())}
-    words = dict.fromkeys(_WORD_OR_END.findall(ours.lower()))
-    return sorted((w for w in words if singular(w) in known and w not in _COMMON), key=len, reverse=True)
+    words = {singular(w): w for w in _WORD_OR_END.findall(ours.lower()) if not _COMMON.fullmatch(w)}
+    return sorted((word for stem, word in words.items() if stem in known), key=len, reverse=True)
 
 
 class _Codes(dict[str, int]):

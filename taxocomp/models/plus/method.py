@@ -15,7 +15,7 @@ from taxocomp.models.plus.examples import cases, samples, tabulated
 from taxocomp.models.plus.ranker import PlusRanker, restore
 from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.progress import Progress
-from taxocomp.recipe import Recipe
+from taxocomp.recipe import NO_ENCODER, Recipe
 from taxocomp.text.encoders import DEFAULT_ENCODER
 
 _IN_FAMILIES = 0.2
@@ -55,7 +55,7 @@ def fit(trial: Trial, recipe: Recipe, progress: Progress) -> Ranker:
     count = effort.queries(seed.graph.size)
     if not seed.graph.has_parent().any():
         return PlusRanker(weights)
-    if recipe.thorough or recipe.emb is not None or recipe.encoder not in (None, "none", DEFAULT_ENCODER):
+    if recipe.thorough or recipe.emb is not None or recipe.encoder not in (None, NO_ENCODER, DEFAULT_ENCODER):
         some = min(count, max(count // 3, 1000))
         with progress.task("Gathering evidence for the scout", some) as advance:
             (sampled,) = tabulated(zip(samples(practice(seed, some, rng), weights, rng)), some, advance)

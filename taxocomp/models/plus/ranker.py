@@ -11,10 +11,11 @@ from taxocomp.arrays import Floats, Ints, Mask
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.interface import Weights
 from taxocomp.models.plus import network
+from taxocomp.models.plus.channels import Layout
 from taxocomp.models.plus.network import NUMPY, Docket
 from taxocomp.models.plus.shortlist import Scout, Shortlist, Sighting
 from taxocomp.models.plus.survey import Survey
-from taxocomp.recipe import Recipe
+from taxocomp.recipe import NO_ENCODER, Recipe
 from taxocomp.text.texts import Texts
 
 
@@ -98,4 +99,8 @@ class PlusRanker:
 
 def restore(weights: Weights, recipe: Recipe) -> PlusRanker:
     """The ranker with stored weights."""
+    embedders = 1 if recipe.emb else 0 if recipe.encoder == NO_ENCODER else 1 + recipe.thorough
+    expected = network.fresh_weights(Layout(embedders), np.random.default_rng(0))
+    if any(weights[name].shape != values.shape for name, values in expected.items()):
+        raise ValueError("the weights are for another network")
     return PlusRanker(weights)

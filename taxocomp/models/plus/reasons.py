@@ -57,7 +57,7 @@ def reasons(
             for kind in np.argsort(-effect):
                 enough = max(_LEAST_EFFECT, _LEAST_OF_THE_STRONGEST * effect.max())
                 if effect[kind] >= enough and len(said) < _MOST_REASONS:
-                    said += filter(None, [_in_words(KINDS[kind], ruling, query, terms, node)])
+                    said += filter(None, [_in_words(KINDS[kind], ruling, query, terms, node, said)])
         found.append(tuple(said))
     return found
 
@@ -93,18 +93,21 @@ def _effects(ruling: Ruling) -> Floats:
     return effects
 
 
-def _in_words(kind: str, ruling: Ruling, query: Term, terms: Sequence[Term], node: int) -> str | None:
-    """None when there is nothing true and telling to say."""
+def _in_words(
+    kind: str, ruling: Ruling, query: Term, terms: Sequence[Term], node: int, said: Sequence[str]
+) -> str | None:
+    """None when there is nothing true and telling to add. "It" is always the query."""
     graph, layout, compared = ruling.scout.graph, ruling.scout.survey.layout, ruling.sighting.compared
     term = terms[node]
 
     def first_that_holds(**sentences: str) -> str | None:
         return next(
-            (said for c, said in sentences.items() if compared[layout.channels.index(c), node] > 0), None
+            (one for c, one in sentences.items() if compared[layout.channels.index(c), node] > 0), None
         )
 
     def sharing(opening: str, ours: str, theirs: str) -> str | None:
-        words = shared_words(ours, theirs)[:3]
+        told = f"{' '.join(said)} {names}" if any("term's name" in one for one in said) else " ".join(said)
+        words = [word for word in shared_words(ours, theirs) if not shared_words(word, told)][:3]
         return opening.format(", ".join(f'"{word}"' for word in words)) if words else None
 
     names = " ; ".join((term.label, *term.synonyms))
@@ -123,15 +126,15 @@ def _in_words(kind: str, ruling: Ruling, query: Term, terms: Sequence[Term], nod
         ours, theirs = f"{query.label} {query.definition}", f"{names} {term.definition}"
         return sharing("it shares {} with this term's text", ours, theirs)
     if kind == "meaning":
-        return "close in meaning to this term"
+        return "it is close in meaning to this term"
     if kind == "lineage":
         return "terms like it tend to be filed under terms like this"
     children = graph.children_of(node)
     if kind == "shape":
-        return f"this term already groups {len(children):,} others" if len(children) > 4 else None
+        return None
     near = children if kind == "children" else np.setdiff1d(graph.parents_of(node), graph.root)
     likeness = np.sum([compared[layout.channels.index(channel), near] for channel in layout.spread], axis=0)
     closest = [at for at in best(likeness, 2) if likeness[at] > max(0.7 * likeness.max(), 0)]
     labels = " and ".join(f'"{terms[near[at]].label}"' for at in closest)
     one, several = ("child", "children") if kind == "children" else ("parent", "parents")
-    return f"close to its {one if len(closest) == 1 else several} {labels}" if closest else None
+    return f"it is close to this term's {one if len(closest) == 1 else several} {labels}" if closest else None
