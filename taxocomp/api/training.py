@@ -118,7 +118,7 @@ def load_model(
         widths = None if about.get("widths") is None else tuple(about["widths"])
         held_out, sharpness = dict(about.get("held_out", {})), float(about.get("sharpness", 1))
         ranker = method(recipe.model).restore(weights, recipe)
-    except (KeyError, TypeError, ValueError, RuntimeError, UsageError):
+    except (KeyError, TypeError, ValueError, RuntimeError, UsageError, ModelError):
         raise archive.damaged(path, "its description does not fit its weights") from None
     return Model(_relocated(recipe, given, path), ranker, held_out, sharpness, widths)
 
