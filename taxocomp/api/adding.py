@@ -156,7 +156,7 @@ def _decide(batch: Batch, number: int, proposal: Proposal, min_confidence: float
 
 def _reason(options: Sequence[Option], proposal: Proposal) -> str:
     first = proposal.parents[0] if proposal.parents else None
-    return next(("; ".join(option.reasons) for option in options if option.parent == first), "")
+    return "; ".join(proposal.reasons or next((o.reasons for o in options if o.parent == first), ()))
 
 
 def _likely_duplicates(batch: Batch, suggestions: Mapping[int, Suggestion]) -> list[str]:

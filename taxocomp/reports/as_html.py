@@ -126,6 +126,7 @@ def _suggestion(result: Suggestion, node: int, terms: _Terms) -> dict[str, objec
         "parents": (terms.numbers(proposal.parents) or [_TOP]) if proposal.fits else [],
         "children": terms.numbers(proposal.children),
         "confidence": rounded(proposal.confidence),
+        "reasons": proposal.reasons,
         "options": [
             {
                 "node": terms.number(option.parent),

@@ -102,6 +102,7 @@ def _query(result: Suggestion) -> dict[str, object]:
             "children": _terms(result.proposal.children),
             "confidence": rounded(result.proposal.confidence),
             "fits": bool(result.proposal.fits),
+            "reasons": list(result.proposal.reasons),
         },
         "options": [
             {

@@ -90,6 +90,8 @@ def _options(result: Suggestion, folded: bool) -> str:
     text = f"\n<details{'' if folded else ' open'}><summary>{name}</summary>\n\n"
     if result.request.definition:
         text += f"Definition: {_text(result.request.definition)}\n\n"
+    if (proposal := result.proposal).reasons:
+        text += f"Proposed under {_terms(proposal.parents)}: {_text('; '.join(proposal.reasons))}\n\n"
     text += _header("Pick", "Confidence", "Parent", "In", "Adopts", "Why")
     for number, option in enumerate(result.options, 1):
         text += _row(

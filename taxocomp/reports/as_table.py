@@ -114,6 +114,8 @@ def _verdict(result: Suggestion) -> Listing:
         listing.add(Text.assemble(*parts, _confidence(proposal.confidence)), margin=heading)
         if proposal.children:
             listing.add(Text.assemble("above ", _terms(proposal.children, "bold")))
+        if proposal.reasons:
+            listing.add(_text("; ".join(proposal.reasons)), "why")
     return listing
 
 

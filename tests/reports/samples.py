@@ -1,5 +1,6 @@
 """Results about the electronics fixture, written out so that no report test needs a model."""
 
+from dataclasses import replace
 from functools import cache
 
 from taxocomp.curation.results import Duplicate, Finding, Option, Position, Proposal, Suggestion
@@ -70,6 +71,13 @@ def batch():
         ),
         suggestion(Request("sourdough bread"), option("kitchen appliance", 0.02), fits=False),
     ]
+
+
+def under_a_mate():
+    """As `suggest` gives it: the parent from the batch is in the proposal, and is no option."""
+    first, second = batch()[:2]
+    proposal = replace(second.proposal, reasons=("the name ends with Smart Phone",))
+    return [first, replace(second, proposal=proposal, options=second.options[1:])]
 
 
 def findings():

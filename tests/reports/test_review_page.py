@@ -280,3 +280,9 @@ def test_the_check_page_draws_a_cycle_and_survives_having_no_findings(review):
     assert review.texts(".ancestor .name") == [f"t{n % 12}" for n in range(12, 1, -1)]
     review.open(reports.render_findings("html", [], electronics())).press("a j u")
     assert review.texts("#detail") == ["Nothing to review."]
+
+
+def test_a_parent_from_the_batch_shows_its_confidence_and_reason(review):
+    review.suggest(samples.under_a_mate()).press("j")
+    card = review.page.locator("li.option.chosen").inner_text()
+    assert "85%" in card and "the name ends with Smart Phone" in card

@@ -17,7 +17,7 @@ from taxocomp.formats.cells import split_list, unguard
 from taxocomp.reports import Screen, as_markdown, wording
 from taxocomp.taxonomy import Request, Taxonomy, Term
 from tests.reports import samples
-from tests.reports.samples import AWKWARD, batch, electronics, findings, term
+from tests.reports.samples import AWKWARD, batch, electronics, findings, term, under_a_mate
 
 
 def suggested(format, results=None, screen=Screen()):  # noqa: B008
@@ -109,7 +109,13 @@ def test_suggest_json():
     mobile = {"id": "ELEC:0000028", "label": "mobile phone"}
     assert document["schema"] == 1
     assert phone["name"] == "Smart Phone"
-    assert phone["proposal"] == {"parents": [mobile], "children": [], "confidence": 0.9123, "fits": True}
+    assert phone["proposal"] == {
+        "parents": [mobile],
+        "children": [],
+        "confidence": 0.9123,
+        "fits": True,
+        "reasons": [],
+    }
     first, _, top = phone["positions"]
     assert first == {"rank": 1, "parent": mobile, "child": None, "score": -0.6667, "confidence": 0.9123}
     assert top["parent"] is None
@@ -286,3 +292,10 @@ def test_json_loads_neither_rich_nor_jinja():
         "sys.exit(bool({'rich', 'jinja2', 'numpy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("format", ["table", "markdown", "json"])
+def test_a_parent_from_the_batch_has_its_reason(format):
+    assert "the name ends with Smart Phone" in reports.render_suggestions(
+        format, under_a_mate(), electronics()
+    )

@@ -26,10 +26,10 @@ function optionCard(item, option, at) {
 }
 
 function optionList(item) {
-  const { options } = REQUESTS[item];
+  const { options, parents: [proposed], confidence, reasons } = REQUESTS[item];
   const others = placements.states[item].parents.filter((node) => !options.some((option) => option.node === node));
   return el("ul.options",
-    others.map((node) => optionCard(item, { node, children: [], reasons: [] })),
+    others.map((node) => optionCard(item, { node, children: [], reasons: [], ...(node === proposed && { confidence, reasons }) })),
     options.map((option, at) => optionCard(item, option, at)));
 }
 
