@@ -48,7 +48,8 @@ def _by_model(
 
     from taxocomp.api import trials
     from taxocomp.api.training import appraiser, load_model
-    from taxocomp.curation import doubts
+    from taxocomp.curation.doubts import Doubts
+    from taxocomp.curation.hearings import hearings
     from taxocomp.models.inputs import embedders_for
 
     taxonomy = scope.taxonomy
@@ -61,6 +62,6 @@ def _by_model(
         return []
     model = model or load_model()
     whole = trials.hierarchy(taxonomy, embedders_for(model.recipe), progress)
-    heard = list(doubts.hearings(whole, np.array(asked), partial(appraiser, model), progress))
-    bar = doubts.DOUBTED_IF_NEW if are_new else doubts.DOUBTED
-    return [*doubts.doubtful_parents(scope, heard, bar, at_least), *doubts.missing_parents(scope, heard, bar)]
+    heard = list(hearings(whole, np.array(asked), partial(appraiser, model), progress))
+    doubts = Doubts(scope, heard, are_new)
+    return [*doubts.doubtful_parents(at_least), *doubts.missing_parents()]

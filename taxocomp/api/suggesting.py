@@ -14,7 +14,7 @@ from taxocomp.arrays import Mask, best
 from taxocomp.curation.duplicates import DuplicateFinder
 from taxocomp.curation.mates import with_mates
 from taxocomp.curation.proposals import Proposer
-from taxocomp.curation.results import Suggestion
+from taxocomp.curation.results import Proposal, Suggestion
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.errors import InputError, UnknownTermError, UsageError
 from taxocomp.models.appraisal import Question
@@ -64,6 +64,8 @@ def suggest(
         for request, appraisal, near in zip(asked, appraisals, nearest, strict=True):
             duplicates = finder.find(request, near)
             proposal = proposer.proposal(appraisal, may_refuse=branch is None and not duplicates)
+            if branch is None and not any(map(str.isalnum, request.name + request.definition)):
+                proposal = Proposal((), (), 0.0, fits=False)
             options = proposer.options(appraisal, top)
             found.append(Suggestion(request, duplicates, proposal, options, proposer.positions(appraisal)))
             advance(1)

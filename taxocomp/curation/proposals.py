@@ -13,7 +13,7 @@ from taxocomp.taxonomy import Taxonomy, Term
 ANOTHER_PARENT = 0.5
 ADOPTED = 0.75
 """Higher, as wrongly adopting a child is worse than missing one."""
-STRANGER = 0.7
+STRANGER = 0.85
 """The model learnt that one query in four is a stranger, which is far more than in use."""
 SURE_ENOUGH_ANYWAY = 0.6
 

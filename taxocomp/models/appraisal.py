@@ -35,6 +35,8 @@ class Appraisal:
     """The `top` best, as indices into the graph's candidates."""
     scores: Floats
     confidences: Floats
+    shares: Floats
+    """For every node, the log of the ranking's mass on the positions under it."""
     stranger: float = 0.0
     """The probability that the query comes from another field."""
     reasons: Callable[[Sequence[int]], list[tuple[str, ...]]] = lambda nodes: [() for _ in nodes]

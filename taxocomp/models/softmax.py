@@ -64,6 +64,7 @@ class SoftmaxAppraiser:
                 open_to[rows],
                 scores[open_to[rows]],
                 as_parent[parent[rows]] if question.leaf else mass[rows],
+                np.log(as_parent + 1e-30),
             )
 
 

@@ -41,7 +41,7 @@ class PlusAppraiser:
             if allowed is not None:
                 shares[~allowed] = -np.inf
             nodes = ruling.shortlist.nodes
-            parents = _in_order(nodes, sigmoid(ruling.parent))
+            parents = _in_order(nodes, _tempered(ruling.parent))
             likeliest = best(shares, min(question.top, int(np.isfinite(shares).sum())))
             least = min(parents.values())
             parents |= {
@@ -58,6 +58,7 @@ class PlusAppraiser:
                 positions,
                 scores,
                 confidences,
+                shares,
                 float(sigmoid(network.stranger(scout.weights, network.NUMPY, sighting.of_query))[0]),
                 partial(reasons, ruling, queries.terms[number], self._terms),
             )
@@ -71,6 +72,11 @@ def _given(sighting: Sighting, allowed: Mask) -> Sighting:
     odds[0] -= np.log(total)
     odds[2:] = np.where(allowed, odds[2:] / total, 0).clip(max=1)
     return replace(sighting, odds=odds)
+
+
+def _tempered(logits: Floats) -> Floats:
+    """The terms that curators add are harder than practice queries, which have more siblings in place."""
+    return sigmoid(0.9 * logits - 0.2)
 
 
 def _in_order(nodes: Ints, confidences: Floats) -> dict[int, float]:
@@ -89,5 +95,5 @@ def _best_positions(ruling: Ruling, shares: Floats, top: int) -> tuple[Ints, Flo
     scouted = ruling.scout.scores(ruling.sighting, others) - np.float32(ruling.normaliser)
     scores = np.append(judged, scouted)
     chosen = best(scores, top)
-    confidences = np.append(sigmoid(ruling.position), np.exp(scouted))
+    confidences = np.append(_tempered(ruling.position), np.exp(scouted))
     return np.append(listed, others)[chosen], scores[chosen], confidences[chosen]

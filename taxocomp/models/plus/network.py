@@ -110,7 +110,7 @@ def judge(w: Mapping[str, Array], ops: Backend, docket: Docket) -> Verdict:
     about_query = docket.query @ w["judge.query"] + w["judge.bias"]
     wide = ops.relu(docket.terms @ w["judge.terms"] + about_query[:, None])
     own = ops.relu(wide @ w["judge.narrow"] + w["judge.narrow_bias"])
-    salience = own @ w["judge.salience"] + (1 - docket.present) * NOWHERE
+    salience = own @ w["judge.salience"] + (1 - docket.present) * np.float32(NOWHERE)
     attention = ops.exp(salience - ops.logsumexp(salience))[:, None]
     summary = attention @ own
     below, above = docket.edges * (attention + 0.01), docket.edges.mT * (attention + 0.01)

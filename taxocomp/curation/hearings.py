@@ -1,0 +1,112 @@
+"""Holding each term out, to hear what the model says of its parents."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from taxocomp.arrays import Ints, sigmoid
+from taxocomp.engine.folds import apart_from_parents
+from taxocomp.engine.holdout import Hierarchy
+from taxocomp.models.appraisal import Appraisal, Appraiser, Question
+from taxocomp.progress import Progress
+from taxocomp.taxonomy import Term
+
+_MOST_PARENTS = 24
+_MOST_OTHERS = 3
+_WORTH_A_REASON = 0.1
+
+
+@dataclass(frozen=True)
+class Heard:
+    """One of a term's parents, or another that it might have."""
+
+    term: Term
+    confidence: float
+    doubt: float = 0.0
+    """For a parent that it has: the probability that this is a slip, if one edge in ten were."""
+    reasons: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """What the model says of a term when it is held out."""
+
+    term: Term
+    parents: Sequence[Heard]
+    others: Sequence[Heard]
+    """The likeliest first."""
+
+
+def hearings(
+    whole: Hierarchy, asked: Ints, appraiser: Callable[[Hierarchy], Appraiser], progress: Progress
+) -> Iterator[Hearing]:
+    """A term's descendants move with it, so they are no evidence for where it stands."""
+    graph = whole.graph
+    with progress.task("Holding terms out", len(asked)) as advance:
+        for fold in apart_from_parents(graph, asked, np.random.default_rng(0)):
+            held = np.isin(np.arange(graph.size + 1), fold)
+            seed, renumbered = whole.without(held[:-1]), np.cumsum(~held) - 1
+            parents = [graph.parents_of(node)[:_MOST_PARENTS] for node in fold]
+            below = [np.setdiff1d(graph.descendants_of(n), p) for n, p in zip(fold, parents, strict=True)]
+            also, unseen = [renumbered[p] for p in parents], [renumbered[b[~held[b]]] for b in below]
+            question, court = Question(8, leaf=True, unseen=unseen, also=also), _Court(seed)
+            appraisals = appraiser(seed).appraise(whole.texts.take(fold), question)
+            for node, own, appraisal in zip(fold.tolist(), also, appraisals, strict=True):
+                is_inner = len(graph.children_of(node)) > 0
+                yield court.hear(whole.texts.terms[node], own.tolist(), is_inner, appraisal)
+                advance(1)
+
+
+class _Court:
+    """Weighs appraisals against the shape of one hierarchy."""
+
+    def __init__(self, seed: Hierarchy) -> None:
+        self._graph, self._terms = seed.graph, seed.texts.terms
+        self._sizes = np.diff(seed.graph.candidates.starts)
+        self._line = cache(self._find_line)
+
+    def hear(self, term: Term, own: list[int], is_inner: bool, appraisal: Appraisal) -> Hearing:
+        chance, terms = appraisal.parents, self._terms
+        others = [n for n in chance if n < len(terms) and terms[n].id not in term.parents][:_MOST_OTHERS]
+        doubts = [self._doubt(node, own, others[:1], is_inner, appraisal) for node in own]
+        telling = [node for node in others if chance[node] >= _WORTH_A_REASON]
+        reasons = dict(zip(telling, appraisal.reasons(telling), strict=True)) if telling else {}
+        return Hearing(
+            term,
+            [Heard(terms[node], chance[node], doubt) for node, doubt in zip(own, doubts, strict=True)],
+            [Heard(terms[node], chance[node], reasons=reasons.get(node, ())) for node in others],
+        )
+
+    def _doubt(
+        self, parent: int, own: list[int], rival: list[int], is_inner: bool, found: Appraisal
+    ) -> float:
+        """A logistic regression, fitted on moves made in SO, PATO, EDAM, UAT, IAB and mag-psy."""
+        graph, tops = self._graph, set(self._graph.parents_of(parent).tolist())
+        at_or_below = np.exp(found.shares[np.append(graph.descendants_of(parent), parent)]).sum(dtype=float)
+        beside = sum(found.parents[node] for node in rival if not tops.isdisjoint(graph.parents_of(node)))
+        shared = [
+            self._sizes[n] for other in own if other != parent for n in self._line(parent) & self._line(other)
+        ]
+        log_odds = (
+            -2.12
+            - 0.73 * np.log(at_or_below + 1e-9)
+            - 0.52 * np.log(graph.size)  # Among more terms, any one has less of the mass.
+            + 3.56 * beside  # The model prefers a sibling of the parent.
+            - 0.83 * (len(own) > 1)
+            + 0.38 * np.log(min(shared, default=graph.size) / graph.size)  # The term's parents lie together.
+            + 1.16 * is_inner
+        )
+        return float(sigmoid(np.asarray(log_odds)))
+
+    def _find_line(self, node: int) -> set[int]:
+        """The node and all above it."""
+        found, waiting = {node}, [node]
+        while waiting:
+            fresh = set(self._graph.parents_of(waiting.pop()).tolist()) - found
+            found |= fresh
+            waiting += fresh
+        return found
