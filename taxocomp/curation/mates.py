@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from taxocomp.arrays import Ints
-from taxocomp.curation.proposals import ANOTHER_PARENT
 from taxocomp.curation.results import Proposal
 from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
@@ -20,6 +19,8 @@ from taxocomp.text.wording import Wording
 _NAMED_IN_TEXT = Match("text", "given", "name", "share")
 _MOSTLY = 0.6
 _BLOCK = 512
+# Requests of one batch are often siblings, and look more like parent and child than the model expects.
+_SURE, _DISCOUNT = 0.7, 0.85
 
 
 def with_mates(
@@ -47,8 +48,8 @@ def with_mates(
         )
         for at, appraisal in zip(asked.tolist(), appraisals, strict=True):
             first, confidence = next(iter(appraisal.parents.items()))
-            if size <= first < graph.root and confidence >= ANOTHER_PARENT and proposals[first - size].fits:
-                wishes.append((confidence, at, first - size, appraisal.reasons([first])[0]))
+            if size <= first < graph.root and confidence >= _SURE and proposals[first - size].fits:
+                wishes.append((_DISCOUNT * confidence, at, first - size, appraisal.reasons([first])[0]))
             advance(1)
     above: dict[int, int] = {}
     for confidence, at, mate, reasons in sorted(wishes, reverse=True):
