@@ -19,6 +19,7 @@ MISSING = 0.85
 _WORTH_SUGGESTING = 0.1
 _BELIEVED = 0.5
 _OWN_SHARE = 0.7
+_FEWEST_TO_WARN = 20
 
 
 class Doubts:
@@ -65,7 +66,12 @@ class Doubts:
         # A second parent that has stood a while is mostly another aspect, which the text leaves unsaid.
         aspect = not better and any(p.confidence >= _BELIEVED for p in hearing.parents if p is not parent)
         borrowed = self._is_borrowed(hearing.term) and self._is_borrowed(parent.term)
-        minor = not unlikely or borrowed or (aspect and not self._are_new)
+        # Without its only child a term looks like a leaf, and its own parent the likelier place.
+        taxonomy = self._scope.taxonomy
+        lone = len(taxonomy.children(parent.term.id)) == 1
+        lone = lone and bool(better) and better[0].term.id in parent.term.parents
+        tiny = len(taxonomy.live) < _FEWEST_TO_WARN
+        minor = not unlikely or borrowed or lone or tiny or (aspect and not self._are_new)
         suggested = tuple(other.term for other in better)
         return self._scope.finding(
             "doubtful-parent", hearing.term, parent.term, message, parent.doubt, suggested, minor

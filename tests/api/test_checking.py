@@ -80,3 +80,8 @@ def test_a_parent_with_no_name_is_not_judged(electronics, lexical):
     imported = Term("X:1", "X:1", external=True)
     taxonomy = moved(replace(electronics, terms={**electronics.terms, "X:1": imported}), "flip phone", "X:1")
     assert not found(taxonomy, "doubtful-parent", electronics, lexical, at_least=5)
+
+
+def test_a_handful_of_terms_gives_no_warning(lexical):
+    findings = check(sketch("food fruit<food apple<fruit"), lexical, at_least=2)
+    assert [finding.level for finding in findings] == ["note", "note"]

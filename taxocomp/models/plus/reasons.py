@@ -128,7 +128,7 @@ def _in_words(
     if kind == "meaning":
         return "it is close in meaning to this term"
     if kind == "lineage":
-        return "terms like it tend to be filed under terms like this"
+        return None if said else "this taxonomy files terms like it under terms like this one"
     children = graph.children_of(node)
     if kind == "shape":
         return None
