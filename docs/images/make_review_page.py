@@ -25,6 +25,8 @@ def main() -> None:
         page = browser.new_page(viewport={"width": 1200, "height": 660}, color_scheme="light")
         page.goto(html.as_uri())
         page.keyboard.type("aa")  # Accept two, which opens the request for an inner term.
+        for label in ("Blu-ray player", "CD player", "DVD player"):
+            page.get_by_label(f"Adopt {label}", exact=True).check()
         page.screenshot(path=HERE / "review-page.png")
 
 

@@ -38,6 +38,7 @@ def test_findings_fail_the_check(cli):
     assert "Using" not in done.err
     assert cli(*CHECK, "--fail-on", "never").code == 0
     assert len(cli(*CHECK, "--top", "1").json["findings"]) == 1
+    assert cli(*CHECK, "-o", "found.json").err == "Wrote found.json. 2 findings: 2 errors.\n"
 
 
 @pytest.mark.parametrize(

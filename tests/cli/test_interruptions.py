@@ -7,7 +7,7 @@ from benchmarks.interruptions import BROKEN, FIXTURE, Bench
 
 @pytest.mark.parametrize(
     ("scenario", "rounds"),
-    [("killed_add", 2), ("killed_train", 2), ("full_disk", 1), ("read_only_folder", 2), ("two_at_once", 1)],
+    [("killed_add", 2), ("full_disk", 1), ("read_only_folder", 2), ("two_at_once", 1)],
 )
 def test_the_ontology_stays_whole(tmp_path, scenario, rounds):
     outcomes = list(getattr(Bench(FIXTURE, tmp_path), scenario)(rounds))

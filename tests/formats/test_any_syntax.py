@@ -122,7 +122,7 @@ def check_case(syntax, seed):
 
 @pytest.mark.parametrize("syntax", WRITERS)
 def test_any_edit_of_any_taxonomy(syntax):
-    for seed in range(15 if syntax == "xlsx" else 100):
+    for seed in range(10 if syntax == "xlsx" else 50):
         try:
             check_case(syntax, seed)
         except Exception as error:

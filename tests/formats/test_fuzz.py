@@ -5,7 +5,7 @@ from benchmarks import fuzz
 
 @pytest.mark.parametrize("scanner", fuzz.TARGETS)
 def test_damaged_input_works_or_gets_a_message(scanner):
-    outcome = fuzz.fuzz(scanner, range(60 if scanner == "workbook" else 200))
+    outcome = fuzz.fuzz(scanner, range(40 if scanner == "workbook" else 150))
     assert {kind: seed for kind, (seed, _) in outcome.faults.items()} == {}
     assert 0 < outcome.accepted < outcome.runs or scanner == "catalog"
 

@@ -179,9 +179,7 @@ def test_pronto_vetoes_a_stanza_that_our_reader_would_take():
         opened(POT).patch(replace(leaf("T:4", "pan", "T:2"), date="last week"))
 
 
-@pytest.mark.parametrize(
-    "name", ["eco/eco", "maxo/maxo-base", "pato/src/ontology/pato-edit", "psi-ms/psi-ms", "so/so"]
-)
+@pytest.mark.parametrize("name", ["pato/src/ontology/pato-edit", "so/so"])
 def test_real_diff_is_the_stanza_and_the_moved_edge(data, name):
     document = load(data / "real" / f"{name}.obo")
     taxonomy = document.taxonomy

@@ -78,6 +78,7 @@ def check(
     earlier = None if since is None else _earlier(ontology, taxonomy, since)
 
     from taxocomp.api import checking
+    from taxocomp.reports import wording
 
     needs_model = {"doubtful-parent", "missing-parent"}.intersection(wanted)
     found = checking.check(
@@ -97,6 +98,8 @@ def check(
     shown = _worst(findings, top)
     chosen, hidden = out.format(format, _FORMATS), len(found) - len(findings)
     out.write(reports.render_findings(chosen, shown, taxonomy, out.screen, accepted=hidden))
+    if out.path is not None:
+        ontology.terminal.say(f"Wrote {out.path}. {wording.findings_summary(shown, hidden)}")
     real = [f for f in unreviewed if f.rule != "doubtful-parent" or f.level == RULES[f.rule]]
     if more := len(real) - len(_worst(real, top)):
         ontology.terminal.say(f"--top leaves out {more:,} more.")

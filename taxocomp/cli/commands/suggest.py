@@ -40,8 +40,11 @@ def suggest(
         taxonomy.resolve(under)  # A slip of the pen should not wait for the model.
 
     from taxocomp.api import suggesting
+    from taxocomp.reports import wording
 
     suggestions = suggesting.suggest(
         taxonomy, requests, choice.load(ontology), top=top, leaf=leaf, under=under, progress=ontology.terminal
     )
     out.write(reports.render_suggestions(out.format(format, _FORMATS), suggestions, taxonomy, out.screen))
+    if out.path is not None:
+        ontology.terminal.say(f"Wrote {out.path}. {wording.batch_summary(suggestions)}")

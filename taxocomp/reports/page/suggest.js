@@ -20,7 +20,7 @@ function optionCard(item, option, at) {
       el("div.line", termName(option.node)),
       trail(option.node),
       option.children.length > 0 && el("div.why", `Adopts ${labelsOf(option.children)}`),
-      option.reasons.map((reason) => el("div.why", reason))),
+      option.reasons.map((reason) => el("div.why.reason", reason))),
     rated && el(`div.rating.${strength(option.confidence)}`,
       el("b", percent(option.confidence)), el("div.bar", meter), at < 9 && el("kbd", String(at + 1))));
 }
