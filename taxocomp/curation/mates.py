@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from taxocomp.arrays import Ints
+from taxocomp.curation.proposals import ANOTHER_PARENT
 from taxocomp.curation.results import Proposal
 from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
@@ -41,25 +42,36 @@ def with_mates(
     new = np.array([(home, size + at) for at, some in enumerate(homes) for home in some], int).reshape(-1, 2)
     graph = Graph(size + len(batch), np.append(parent, new[:, 0]), np.append(child, new[:, 1]))
     grown = appraiser(Hierarchy(graph, whole.texts.followed_by(batch)))
-    wishes = []
+    terms, wishes = [*whole.texts.terms, *batch.terms], []
     with progress.task("Comparing the new terms", len(asked)) as advance:
-        appraisals = grown.appraise(
-            batch.take(asked), Question(1, leaf=True, unseen=list(size + asked[:, None]))
-        )
-        for at, appraisal in zip(asked.tolist(), appraisals, strict=True):
+        question = Question(1, leaf=True, unseen=list(size + asked[:, None]))
+        for at, appraisal in zip(asked.tolist(), grown.appraise(batch.take(asked), question), strict=True):
             first, confidence = next(iter(appraisal.parents.items()))
             if size <= first < graph.root and confidence >= _SURE and proposals[first - size].fits:
-                wishes.append((_DISCOUNT * confidence, at, first - size, appraisal.reasons([first])[0]))
+                parents = tuple(terms[node] for node in _apart(graph, size, appraisal.parents))
+                (reasons,) = appraisal.reasons([first])
+                wishes.append(
+                    (at, first - size, Proposal(parents, (), _DISCOUNT * confidence, True, reasons))
+                )
             advance(1)
     above: dict[int, int] = {}
-    for confidence, at, mate, reasons in sorted(wishes, reverse=True):
+    for at, mate, proposal in sorted(wishes, key=lambda wish: -wish[2].confidence):
         top = mate
         while top in above:
             top = above[top]
         if top != at:
-            above[at] = mate
-            revised[at] = Proposal((batch.terms[mate],), (), confidence, reasons=reasons)
+            above[at], revised[at] = mate, proposal
     return revised
+
+
+def _apart(graph: Graph, existing: int, confidences: Mapping[int, float]) -> list[int]:
+    """The likeliest parent, and each probable existing one that is not in line with another."""
+    first, *others = confidences
+    chosen = [first]
+    for node in (node for node in others if node < existing and confidences[node] >= ANOTHER_PARENT):
+        if not any(n in graph.descendants_of(node) or node in graph.descendants_of(n) for n in chosen):
+            chosen.append(node)
+    return chosen
 
 
 def _hopeful(terms: Texts, batch: Texts, homes: Sequence[Sequence[int]]) -> Ints:
