@@ -125,3 +125,10 @@ def test_prefixed_ids_stay_prefixed():
     before = json.dumps(graph([node(1, "pot")])).replace(PURL, "T:")
     after = json.dumps(graph([node(1, "pot"), node(2, "pan")], edges=[edge(2, 1)])).replace(PURL, "T:")
     assert opened(before).patch(leaf("T:2", "pan", "T:1")).new_text == after
+
+
+@pytest.mark.parametrize("edges", [[{}], [{}, edge(2, 1)]])
+def test_an_empty_first_edge_is_no_model_of_style(edges):
+    before = json.dumps(graph([node(1, "pot"), node(2, "pan")], edges=edges), indent=2)
+    after = opened(before).patch(leaf("T:3", "wok", "T:2")).new_text
+    assert json.loads(after)["graphs"][0]["edges"][-1] == edge(3, 2)

@@ -17,12 +17,13 @@ class Style:
     def __init__(self, text: str, model: Span) -> None:
         self._text = text
         first = model.items[0]
-        sample = text[first.start : first.end]
+        filled = next((item for item in model.items if item.value), first)
+        sample = text[filled.start : filled.end]
         self._newline = line_end(text)
         self._escapes = text.isascii() and "\\u" in text
         self._opening = text[model.start : first.start]
         self._closing = text[model.items[-1].end : model.end]
-        self.colon = _found(r'"(\s*:\s*)', sample)
+        self.colon = _found(r'"(\s*:\s*)', sample) or ": "
         self._padding = _found(r"\{(\s*)", sample)
         self._comma = "," if self.colon == ":" else ", "
         self._multiline = "\n" in self._padding
