@@ -127,7 +127,7 @@ def log_mass(mass: Floats, out: Floats | None = None) -> Floats:
 
 def _shelf(seed: Hierarchy) -> Shelf:
     arrays = (seed.graph.children.indptr, seed.graph.children.indices, seed.texts.rows, *seed.texts.tables)
-    return shelf_for(seed.texts.terms, *((zlib.crc32(np.ascontiguousarray(a)), a.shape) for a in arrays))
+    return shelf_for(seed.texts.terms, *((zlib.crc32(np.ascontiguousarray(a).data), a.shape) for a in arrays))
 
 
 def _wordiness(terms: Sequence[Term]) -> Floats:
