@@ -9,7 +9,6 @@ import argparse
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +21,7 @@ from taxocomp.errors import TaxocompError
 from taxocomp.models.inputs import embedders_for
 from taxocomp.models.paper.direct import direct_scores
 from taxocomp.models.paper.projection import Projection
-from taxocomp.models.paper.ranking import NetworkRanker
+from taxocomp.models.paper.ranking import MOST_SCORES_PER_BLOCK, NetworkRanker
 from taxocomp.models.paper.tmn import TripletMatchingNetwork
 from taxocomp.progress import SILENT
 from taxocomp.recipe import Recipe
@@ -30,8 +29,8 @@ from taxocomp.recipe import Recipe
 DIRECT_SAMPLE = 16_384
 DIRECT_BATCHES = (256, 1024, 4096)
 FACTORED_QUERIES = 128
-FACTORED_SCORES = 32_000_000
-"""Keeps a large set to half a minute, though fewer queries then share the work for each node."""
+FACTORED_SCORES = MOST_SCORES_PER_BLOCK
+"""One block of queries, as `evaluate` ranks them."""
 
 Clock = Callable[[], float]
 
@@ -81,7 +80,7 @@ def direct_seconds(trial: Trial, clock: Clock = time.perf_counter) -> float:
 def factored_seconds(trial: Trial, clock: Clock = time.perf_counter) -> float:
     """One query's share of ranking a batch as `evaluate` does, the work for each node included."""
     ranker = NetworkRanker(*_untrained(trial))
-    most = min(FACTORED_QUERIES, ceil(FACTORED_SCORES / len(trial.seed.graph.candidates)))
+    most = min(FACTORED_QUERIES, FACTORED_SCORES // len(trial.seed.graph.candidates))
     queries = trial.queries.take(np.arange(min(most, len(trial.queries))))
     start = clock()
     count = sum(1 for _ in ranker.scores(trial.seed, queries))
