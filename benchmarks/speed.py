@@ -25,6 +25,9 @@ import taxocomp
 from benchmarks.datasets import load_releases, load_set
 from benchmarks.generated import generated, write_obo
 from benchmarks.proposals import requests
+from taxocomp.api.evaluating import rank_trial
+from taxocomp.models.plus.ranker import PlusRanker
+from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.progress import SILENT
 from taxocomp.taxonomy import Taxonomy
 from taxocomp.text.embedders import SentenceEmbedder
@@ -165,6 +168,10 @@ def scoring(data: Path, folder: Path) -> Iterator[Row]:
             f"{found.factored:.3f} s a query",
             f"{found.ratio:.0f} × direct TMN",
         )
+    ranker = PlusRanker(shipped_weights(1))
+    each = seconds(lambda: rank_trial(ranker, trial, False, SILENT)) / len(trial.queries)
+    what = f"`tmn-plus` ranking every candidate for {len(trial.queries):,} queries on noun"
+    yield what, f"{each:.3f} s a query", f"{found.direct / each:.0f} × direct TMN"
     graph, terms = trial.seed.graph, trial.seed.texts.terms
     parents = (tuple(terms[p].id for p in graph.parents_of(n) if p != graph.root) for n in range(graph.size))
     seed = Taxonomy.of(replace(term, parents=own) for term, own in zip(terms, parents, strict=True))
