@@ -103,10 +103,15 @@ def _tabulate(bag: Bag, rows: int) -> tuple[Ints, Sparse]:
     """The distinct keys, and [key, row] with the highest weight of each."""
     # The row takes the place of the key's low bits, so that one sort orders by key and then by row.
     packed = (bag.key >> _ROW_BITS << _ROW_BITS) | bag.row.astype(np.uint64)
-    order = np.argsort(packed)
-    packed = packed[order]
-    firsts = _changes(packed)
-    weight = np.maximum.reduceat(bag.weight[order], firsts) if len(firsts) else np.zeros(0, np.float32)
+    if (bag.weight == 1).all():  # Sorting the values alone is several times quicker.
+        packed.sort()
+        firsts = _changes(packed)
+        weight = np.ones(len(firsts), np.float32)
+    else:
+        order = np.argsort(packed)
+        packed = packed[order]
+        firsts = _changes(packed)
+        weight = np.maximum.reduceat(bag.weight[order], firsts)
     packed = packed[firsts]
     keys = packed >> _ROW_BITS
     starts = _changes(keys)
