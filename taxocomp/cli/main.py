@@ -13,6 +13,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141
 
 
 def main() -> NoReturn:
+    gc.set_threshold(200_000, 20)  # Terms live to the end, and each full collection walks through them all.
     code = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         try:
