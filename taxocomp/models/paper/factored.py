@@ -11,6 +11,8 @@ e^a and x e^a are made once for a chunk of positions, which then meets every que
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 import torch
@@ -21,7 +23,7 @@ from taxocomp.models.paper.network import FEATURES
 if TYPE_CHECKING:
     from taxocomp.models.paper.tmn import TripletMatchingNetwork
 
-POSITIONS_PER_CPU_THREAD = 256
+POSITIONS_PER_CPU_THREAD = 512
 POSITIONS_PER_GPU = 32_768
 MOST_NUMBERS_KEPT = 2**28
 """1 GiB. Past it, at 262,144 nodes, the parents' and children's parts are made anew for each chunk."""
@@ -39,7 +41,7 @@ class FactoredScorer:
         fits = 4 * nodes.numel() <= MOST_NUMBERS_KEPT
         self._kept = [nodes @ gates.T for gates in self._position_gates.chunk(2, dim=1)] if fits else []
         on_cpu = nodes.device.type == "cpu"
-        self._chunk = POSITIONS_PER_CPU_THREAD * torch.get_num_threads() if on_cpu else POSITIONS_PER_GPU
+        self._chunk = POSITIONS_PER_CPU_THREAD if on_cpu else POSITIONS_PER_GPU
 
     def __call__(self, queries: Tensor) -> Tensor:
         """[B, position]"""
@@ -53,7 +55,9 @@ class FactoredScorer:
         ]
         shifts = _exp(-queries @ self._query_gates.T).view(count, 2, 1, channels).unbind(1)
         scores = queries.new_empty(count, len(self._ends))
-        for first in range(0, len(self._ends), self._chunk):
+
+        @torch.no_grad()
+        def score(first: int) -> None:
             ends = self._ends[first : first + self._chunk]
             features = offsets[:, :, None].repeat(1, 1, len(ends))
             for end, of_end in enumerate(self._gate_inputs(ends).chunk(2, dim=1)):
@@ -63,6 +67,8 @@ class FactoredScorer:
                     for at, part in zip(rows[end], products.split(FEATURES, dim=1), strict=True):
                         features[:, at : at + FEATURES] += part
             scores[:, first : first + len(ends)] = self._network.primal @ features.tanh_()
+
+        _for_each(score, range(0, len(self._ends), self._chunk), queries.device.type == "cpu")
         return scores
 
     def _gate_inputs(self, ends: Tensor) -> Tensor:
@@ -71,6 +77,20 @@ class FactoredScorer:
             return self._nodes[ends].flatten(1) @ self._position_gates.T
         as_parent, as_child = self._kept
         return as_parent.index_select(0, ends[:, 0]).add_(as_child.index_select(0, ends[:, 1]))
+
+
+def _for_each(work: Callable[[int], None], items: range, on_cpu: bool) -> None:
+    """On the CPU each thread takes whole items: the steps of one are too short to share out."""
+    threads = torch.get_num_threads()
+    if not on_cpu or threads == 1:
+        for item in items:
+            work(item)
+        return
+    try:
+        with ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,)) as pool:
+            list(pool.map(work, items))
+    finally:
+        torch.set_num_threads(threads)
 
 
 def _gated_products(probes: tuple[Tensor, ...], shifts: Tensor, odds: Tensor, vectors: Tensor) -> Tensor:
