@@ -88,12 +88,12 @@ def gold_positions(graph: Graph, held: Mask, asked: Ints) -> list[Ints]:
 
 
 def added_terms(old: Taxonomy, new: Taxonomy) -> tuple[list[Term], list[Ints]]:
-    """The terms that a newer release put directly under an old one, with gold in `old.live` order."""
+    """The terms that a newer release put, or put back, directly under an old one. Gold follows `old.live`."""
     node = {key: i for i, key in enumerate(old.live)}
     queries, gold = [], []
     for key, term in new.live.items():
         parents = sorted({node[p] for p in new.parents(key) if p in node})
-        if key in old.terms or term.external or not parents:
+        if key in node or term.external or not parents:
             continue
         seen, waiting = {key}, [key]
         while waiting:
