@@ -53,3 +53,9 @@ def test_a_newer_release_asks_for_the_terms_put_directly_under_old_ones():
     queries, positions = added_terms(taxonomy(old), Taxonomy(terms))
     found = {query.id: written(hierarchy(old), own) for query, own in zip(queries, positions, strict=True)}
     assert found == {"q": "a>b", "s": "c>$ d>$"}
+
+
+def test_a_term_that_was_obsolete_counts_as_added():
+    new = taxonomy("a>b a>back")
+    old = Taxonomy(new.terms | {"back": replace(new.terms["back"], obsolete=True)})
+    assert [query.id for query in added_terms(old, new)[0]] == ["back"]
