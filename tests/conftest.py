@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Tiny tensors gain nothing from threads, which spin for minutes on a busy machine.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 ROOT = Path(__file__).parent.parent
 
 

@@ -48,7 +48,8 @@ def unpack(path: Path) -> tuple[Weights, dict[str, Any]]:
             path=path,
         )
     try:
-        weights: Weights = safetensors.numpy.load(data)
+        # Their order differs from run to run, and would change the rounding of further training.
+        weights: Weights = dict(sorted(safetensors.numpy.load(data).items()))
     except (safetensors.SafetensorError, KeyError, TypeError, ValueError):
         raise damaged(path, "it is cut short or its weights are unreadable") from None
     if about.pop("checksum", None) != _checksum(weights, about):

@@ -1,9 +1,11 @@
 import pickle
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
 
 import taxocomp
 from taxocomp import ModelError, Recipe, UsageError, load_model, suggest, train
@@ -46,9 +48,12 @@ def test_files_of_format_1_open(electronics, name):
     assert found.proposal.parents[0].label == "mobile phone"
 
 
-def test_the_same_seed_gives_the_same_bytes(electronics, tmp_path):
+@pytest.mark.parametrize("model", ["tmn-plus", "tmn"])
+def test_the_same_seed_gives_the_same_bytes_on_two_threads(electronics, fixtures, tmp_path, request, model):
+    request.addfinalizer(partial(torch.set_num_threads, torch.get_num_threads()))
+    torch.set_num_threads(2)
     for name in "ab":
-        train(electronics, Recipe(encoder="none", epochs=1)).save(tmp_path / name)
+        train(electronics, Recipe(model, emb=fixtures / "electronics.vec", epochs=1)).save(tmp_path / name)
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 

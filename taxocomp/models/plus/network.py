@@ -40,6 +40,8 @@ class Backend(NamedTuple):
     """Over the last axis, which stays."""
     pick: Callable[[Array, Array], Array]
     """[query, term, width] and [query, position] to [query, position, width]."""
+    look_up: Callable[[Array, Array], Array]
+    """The rows of a [row, width] table."""
     total: Callable[[Array, Array, int], Array]
     """[query, position] values, summed by [query, position] index into so many columns."""
     constant: Callable[[Array], Array]
@@ -58,6 +60,7 @@ NUMPY = Backend(
     log=np.log,
     logsumexp=logsumexp,
     pick=lambda x, index: x[np.arange(len(x))[:, None], index],
+    look_up=lambda table, index: table[index],
     total=lambda x, index, n: np.array([np.bincount(i, v, n) for i, v in zip(index, x, strict=True)], "f"),
     constant=lambda x: x,
 )
@@ -120,7 +123,7 @@ def judge(w: Mapping[str, Array], ops: Backend, docket: Docket) -> Verdict:
     z = own + ops.relu(mixed)
 
     inner = docket.distance > 0
-    joint = ops.pick(z @ w["judge.parent"], docket.parent) + w["judge.distance"][docket.distance]
+    joint = ops.pick(z @ w["judge.parent"], docket.parent) + ops.look_up(w["judge.distance"], docket.distance)
     joint = joint + ops.pick(z @ w["judge.child"], docket.child) * inner[..., None]
     scores = docket.scouted + joint[..., 0] + ops.relu(joint[..., 1:]) @ w["judge.primal"]
 

@@ -18,6 +18,8 @@ TORCH = Backend(
     log=torch.log,
     logsumexp=lambda x: x.logsumexp(-1, keepdim=True),
     pick=_pick,
+    # The gradient of plain indexing is summed by racing threads, and differs from run to run.
+    look_up=lambda table, index: torch.nn.functional.embedding(index, table),
     total=lambda x, index, n: x.new_zeros(len(x), n).scatter_add(1, index, x),
     constant=torch.Tensor.detach,
 )

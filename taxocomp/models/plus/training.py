@@ -49,7 +49,8 @@ def scout_loss(w: Parameters, sample: Sample) -> Tensor:
     standing = (by_term + by_query[:, None, None]).flatten(0, 2)
     odds = network.scout(w, TORCH, sample.compared.flatten(0, 2).T, standing.T)
     odds = odds.view(2, *sample.compared.shape[:3])
-    scores = odds[0, :, 0] + odds[1, :, 1] * (sample.distance > 0) + w["scout.distance"][sample.distance]
+    by_distance = TORCH.look_up(w["scout.distance"][:, None], sample.distance)[..., 0]
+    scores = odds[0, :, 0] + odds[1, :, 1] * (sample.distance > 0) + by_distance
     false = TORCH.logsumexp(scores[:, POSITIVES:] + sample.stands_for)
     return _weighted(functional.softplus(false - scores[:, :POSITIVES]).mean(1), sample.gold_count)
 
