@@ -11,7 +11,7 @@ from taxocomp.formats.rdf.habits import commonest
 from taxocomp.formats.rdf.outline import line_start
 from taxocomp.formats.turtle.scanner import Block, Entry
 
-_REMARK = re.compile(r"[ \t]*#[^\r\n]*")
+_REMARK = re.compile(r"(?<![ \t])[ \t]*+#[^\r\n]*")
 _LINES = re.compile(r"(\r\n?+|\n)(?:[ \t]*(?:\r\n?+|\n))+")
 
 
