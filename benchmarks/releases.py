@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 from benchmarks.curriculum import SOURCES, by_age, read_source
 from benchmarks.datasets import RELEASES, load_releases
 from taxocomp.engine.graph import Graph
-from taxocomp.taxonomy import Taxonomy
+from taxocomp.taxonomy import Taxonomy, Term
 
 NAMES = (*RELEASES, *SOURCES)
 _OLD_SHARE = 0.85
@@ -23,9 +24,11 @@ def release_pair(data: Path, name: str) -> tuple[Taxonomy, Taxonomy]:
     new = read_source(data, name)
     terms = list(new.live.values())
     later = np.isin(np.arange(len(terms)), by_age(terms)[int(_OLD_SHARE * len(terms)) :])
-    graph, kept = (
-        Graph.of(terms).without(later),
-        [t for t, gone in zip(terms, later, strict=True) if not gone],
-    )
-    parents = [tuple(kept[p].id for p in graph.parents_of(n) if p != graph.root) for n in range(len(kept))]
-    return Taxonomy.of(replace(term, parents=own) for term, own in zip(kept, parents, strict=True)), new
+    kept = [term for term, gone in zip(terms, later, strict=True) if not gone]
+    return as_taxonomy(Graph.of(terms).without(later), kept), new
+
+
+def as_taxonomy(graph: Graph, terms: Sequence[Term]) -> Taxonomy:
+    """The terms with the parents that the graph gives them."""
+    parents = (tuple(terms[p].id for p in graph.parents_of(n) if p != graph.root) for n in range(graph.size))
+    return Taxonomy.of(replace(term, parents=own) for term, own in zip(terms, parents, strict=True))

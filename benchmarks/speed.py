@@ -25,11 +25,11 @@ import taxocomp
 from benchmarks.datasets import load_releases, load_set
 from benchmarks.generated import generated, write_obo
 from benchmarks.proposals import requests
+from benchmarks.releases import as_taxonomy
 from taxocomp.api.evaluating import rank_trial
 from taxocomp.models.plus.ranker import PlusRanker
 from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.progress import SILENT
-from taxocomp.taxonomy import Taxonomy
 from taxocomp.text.embedders import SentenceEmbedder
 from taxocomp.text.encoders import DEFAULT_ENCODER
 from taxocomp.text.phrases import passage
@@ -172,9 +172,7 @@ def scoring(data: Path, folder: Path) -> Iterator[Row]:
     each = seconds(lambda: rank_trial(ranker, trial, False, SILENT)) / len(trial.queries)
     what = f"`tmn-plus` ranking every candidate for {len(trial.queries):,} queries on noun"
     yield what, f"{each:.3f} s a query", f"{found.direct / each:.0f} × direct TMN"
-    graph, terms = trial.seed.graph, trial.seed.texts.terms
-    parents = (tuple(terms[p].id for p in graph.parents_of(n) if p != graph.root) for n in range(graph.size))
-    seed = Taxonomy.of(replace(term, parents=own) for term, own in zip(terms, parents, strict=True))
+    seed = as_taxonomy(trial.seed.graph, trial.seed.texts.terms)
     asked = requests(trial.queries.terms)
     each = seconds(lambda: taxocomp.suggest(seed, asked)) / len(asked)
     what = f"`suggest` of {len(asked):,} names on noun, with proposals and reasons"

@@ -15,9 +15,7 @@ WAYS_OUT = (
 )
 
 
-def model_folder(
-    repository: str, files: Sequence[str], progress: Progress, optional: Sequence[str] = ()
-) -> Path:
+def model_folder(repository: str, files: Sequence[str], progress: Progress) -> Path:
     """A folder that holds `files`. The network is used only when the Hugging Face cache lacks one."""
     folder = _cached_snapshot(repository)
     if folder is not None and all((folder / name).is_file() for name in files):
@@ -32,9 +30,6 @@ def model_folder(
     try:
         # One request with no retries, so that a machine with no network hears of it in seconds.
         huggingface_hub.get_hf_file_metadata(huggingface_hub.hf_hub_url(repository, files[0]), timeout=20)
-        for name in optional:
-            if huggingface_hub.file_exists(repository, name):
-                huggingface_hub.hf_hub_download(repository, name)
         paths = [Path(huggingface_hub.hf_hub_download(repository, name)) for name in files]
     except Exception as error:  # The hub's errors share no base class across its HTTP libraries.
         cause = f"the sentence encoder {repository} is not on this computer and could not be downloaded"
