@@ -55,7 +55,7 @@ def field_examples(worlds: Worlds, count: int, rng: np.random.Generator) -> tupl
             bare = not any(term.definition for term in trial.queries.terms)
             asked.append((strangers.names_only() if bare else strangers, 1.0))
         for queries, truth in asked:
-            features += [evidence.of_query for evidence in survey.evidence(queries)]
+            features += survey.gather(queries, lambda evidence: evidence.of_query)
             is_stranger += [truth] * len(queries)
     return np.vstack(features), np.array(is_stranger, np.float32)
 

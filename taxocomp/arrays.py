@@ -21,6 +21,11 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     return joined
 
 
+def blocks(stop: int, size: int, start: int = 0) -> list[slice]:
+    """Consecutive slices of `size` items, the last perhaps shorter."""
+    return [slice(at, min(at + size, stop)) for at in range(start, stop, size)]
+
+
 def unit(vectors: Floats) -> Floats:
     """Vectors of length one along the last axis. A zero vector stays zero."""
     length = np.sqrt(np.einsum("...d,...d->...", vectors, vectors))
@@ -37,7 +42,7 @@ def widened(halves: Floats) -> Floats:
     return singles
 
 
-def best(values: Floats, count: int) -> Ints:
+def best(values: Floats | Ints, count: int) -> Ints:
     """Where the `count` highest values are, highest first. Ties go to the lower index."""
     if count >= len(values):
         return np.argsort(-values, kind="stable")

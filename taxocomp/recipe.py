@@ -54,6 +54,11 @@ class Recipe:
         if self.seed < 0:
             raise UsageError(f"the seed {self.seed} is negative", remedy="Give --seed 0 or more.")
 
+    @property
+    def embedders(self) -> int:
+        """How many sets of vectors each term gets."""
+        return 1 if self.emb else 0 if self.encoder == NO_ENCODER else 1 + self.thorough
+
 
 def check_choice(what: str, value: str, known: tuple[str, ...]) -> None:
     """Refuse a value that is not among the known ones."""

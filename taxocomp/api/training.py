@@ -21,7 +21,7 @@ from taxocomp.models.appraisal import Appraiser
 from taxocomp.models.inputs import embedders_for
 from taxocomp.models.interface import Ranker
 from taxocomp.models.plus.appraiser import PlusAppraiser
-from taxocomp.models.plus.ranker import PlusRanker
+from taxocomp.models.plus.ranker import PlusRanker, restore
 from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.models.registry import method
 from taxocomp.models.softmax import SoftmaxAppraiser, fit_sharpness
@@ -110,7 +110,7 @@ def load_model(
     if device != "auto":
         resolve_device(device)
     if path is None:
-        return Model(given, PlusRanker(shipped_weights(len(embedders_for(given)), emb is not None)))
+        return Model(given, restore(shipped_weights(given.embedders, emb is not None), given))
     path = Path(path)
     weights, about = archive.unpack(path)
     try:

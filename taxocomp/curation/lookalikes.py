@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -11,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from taxocomp.arrays import Ints, best, blocks, ranges
 from taxocomp.curation.likeness import MOST_ADDED_WORDS, Name, defining
 from taxocomp.curation.spelling import SHORTEST_TYPO
 from taxocomp.taxonomy import Term
@@ -19,7 +19,11 @@ _CLOSEST = 60
 _CROWD = 60
 """A word or key that more terms than this share singles out none of them."""
 _BINS = 48
-_NAMES_AT_ONCE = 500
+_AT_ONCE = 1000
+_LEAST_OVERLAP = 0.45
+_WORD_START = 5
+_OWNER = np.uint64(2**26 - 1)
+_IN_WORD = np.array([chr(code).isalnum() for code in range(128)] + [True])
 
 
 class Profile:
@@ -40,7 +44,7 @@ class Profile:
 
 
 class Scan:
-    """Looks at every term, but takes none apart: the quick way to answer a few requests."""
+    """Looks at every term, but takes none apart: the quick way to answer requests."""
 
     def __init__(self, terms: Sequence[Term]) -> None:
         self._terms = terms
@@ -50,40 +54,45 @@ class Scan:
             if term.synonyms:
                 names += term.synonyms
                 self._owners += [number] * len(term.synonyms)
-        starts = range(0, len(names) or 1, _NAMES_AT_ONCE)
-        self._letters = np.hstack([_letter_counts(names[at : at + _NAMES_AT_ONCE]) for at in starts])
+        self._letters = np.hstack([_letter_counts(names[some]) for some in blocks(len(names) or 1, _AT_ONCE)])
+        self._lengths = self._letters.sum(axis=0, dtype=np.int32)
 
-    def by_name(self, profile: Profile) -> set[int]:
+    def by_name(self, term: Term) -> set[int]:
         """The terms with a name made of nearly the same letters, in whatever order."""
         found: set[int] = set()
-        for name in profile.names:
-            letters = _letter_counts([name.text])
-            apart = np.maximum(self._letters, letters) - np.minimum(self._letters, letters)
-            distance = apart.sum(axis=0, dtype=np.uint16)
-            closest = np.argsort(distance, kind="stable")[: _CLOSEST + np.count_nonzero(distance == 0)]
+        for letters in _letter_counts([term.label, *term.synonyms]).T:
+            shared = np.zeros(len(self._lengths), np.uint16)
+            for at in np.flatnonzero(letters):
+                shared += self._letters[at].clip(np.uint8(0), letters[at])
+            distance = self._lengths + int(letters.sum()) - 2 * shared
+            closest = best(-distance, _CLOSEST + np.count_nonzero(distance <= 1))
             found.update(self._owners[at] for at in closest.tolist())
         return found
 
-    def by_definition(self, profile: Profile) -> set[int]:
-        """The terms whose definitions are about as long, and hold the most of its longest words."""
-        probes = [word[:5] for word in sorted(set(profile.defining), key=lambda w: (-len(w), w))[:8]]
-        size = len(profile.term.definition)
-        texts = [
-            (number, term.definition.lower())
-            for number, term in enumerate(self._terms if probes else ())
-            if size / 2 - 30 < len(term.definition) < size * 2 + 30
-        ]
-        hits = Counter(number for probe in probes for number, text in texts if probe in text)
-        likely = [number for number, count in hits.items() if 2 * count >= len(probes)]
-        return set(
-            heapq.nsmallest(
-                _CLOSEST, likely, key=lambda n: (-hits[n], abs(len(self._terms[n].definition) - size))
-            )
-        )
+    def by_definition(self, term: Term) -> set[int]:
+        """The terms whose definitions have the most words in common with its own."""
+        keys = _words_of([term.definition])
+        if not len(keys):
+            return set()
+        stored, owners, sizes = self._definitions
+        first, last = np.searchsorted(stored, keys), np.searchsorted(stored, keys | _OWNER, "right")
+        shared = np.bincount(owners[ranges(first, last - first)], minlength=len(sizes))
+        overlap = 2 * shared / (sizes + len(keys))
+        likely = np.flatnonzero(overlap >= _LEAST_OVERLAP)
+        return set(likely[best(overlap[likely], _CLOSEST)].tolist())
+
+    @cached_property
+    def _definitions(self) -> tuple[Ints, Ints, Ints]:
+        """The words of all definitions in order, the term of each, and each term's number of them."""
+        texts = [term.definition for term in self._terms]
+        parts = [_words_of(texts[some], some.start) for some in blocks(len(texts) or 1, _AT_ONCE)]
+        stored = np.sort(np.concatenate(parts))
+        owners = (stored & _OWNER).astype(np.int32)
+        return stored, owners, np.bincount(owners, minlength=len(texts))
 
 
 class Index:
-    """Takes every term apart once, and then answers each request in constant time."""
+    """Takes every term apart once, and then answers in constant time: the quick way to pair all terms."""
 
     def __init__(self, profiles: Sequence[Profile]) -> None:
         self._named: dict[Hashable, list[int]] = defaultdict(list)
@@ -127,13 +136,33 @@ def _name_keys(profile: Profile) -> Iterator[Hashable]:
                     yield hash((rest, length, "", word[-half:]))
 
 
+def _lines(texts: Sequence[str]) -> str:
+    """A line for each text, in lower case and with its accents apart."""
+    text = "\n".join(texts)
+    if text.count("\n") >= len(texts):
+        text = "\n".join(text.replace("\n", " ") for text in texts)
+    return unicodedata.normalize("NFKD", text).casefold()
+
+
+def _words_of(texts: Sequence[str], first: int = 0) -> Ints:
+    """Each text's distinct words: a hash of the first letters, with the text's number in the low bits."""
+    text = f" {_lines(texts)}{' ' * _WORD_START}"
+    codes = np.frombuffer(text.encode("utf-32-le", "replace"), np.uint32)
+    in_word = _IN_WORD.take(codes, mode="clip")
+    starts = np.flatnonzero(in_word[1:] > in_word[:-1]) + 1
+    keys, going_on = np.zeros(len(starts), np.uint64), np.ones(len(starts), bool)
+    for at in range(_WORD_START):
+        going_on &= in_word[starts + at]
+        keys = keys * np.uint64(1_000_003) + codes[starts + at] * going_on
+    owners = first + np.searchsorted(np.flatnonzero(codes == ord("\n")), starts)
+    packed = np.sort(keys * (_OWNER + np.uint64(1)) + owners.astype(np.uint64))
+    distinct: Ints = np.append(packed[:1], packed[1:][packed[1:] != packed[:-1]])
+    return distinct
+
+
 def _letter_counts(names: Sequence[str]) -> NDArray[np.uint8]:
     """How often each letter or digit occurs in each name: [bins, names]. Other scripts share bins."""
-    text = "\n".join(names)
-    if text.count("\n") >= len(names):
-        text = "\n".join(name.replace("\n", " ") for name in names)
-    text = unicodedata.normalize("NFKD", text).casefold()
-    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    codes = np.frombuffer(_lines(names).encode(errors="replace"), np.uint8)
     bins = np.full(256, _BINS)
     bins[list(b"abcdefghijklmnopqrstuvwxyz0123456789")] = np.arange(36)
     bins[128:192] = 36 + np.arange(64) % (_BINS - 36)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from taxocomp.curation.duplicates import duplicate_pairs
+from taxocomp.curation.duplicate_pairs import duplicate_pairs
 from taxocomp.curation.results import Finding, Level
 from taxocomp.formats.cycles import find_cycles
 from taxocomp.taxonomy import Edge, Taxonomy, Term

@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from taxocomp.curation import duplicates, likeness
-from taxocomp.curation.duplicates import DuplicateFinder, duplicate_pairs
+from taxocomp.curation import likeness, matches
+from taxocomp.curation.duplicate_pairs import duplicate_pairs
+from taxocomp.curation.duplicates import DuplicateFinder
 from taxocomp.formats import load
 from taxocomp.taxonomy import Request, Taxonomy, Term
 from tests.reports.samples import electronics
@@ -12,15 +13,8 @@ from tests.reports.samples import electronics
 DEFINITION = "A portable telephone that makes calls and sends short text messages over a cellular network."
 
 
-@pytest.fixture(params=["scan", "index"])
-def find(request, monkeypatch):
-    """Both ways of searching must find the same."""
-    monkeypatch.setattr(duplicates, "_SCANS_BEFORE_INDEXING", 10**9 if request.param == "scan" else 0)
-
-    def find(asked, *terms, near=()):
-        return DuplicateFinder(Taxonomy.of(terms) if terms else electronics()).find(asked, near)
-
-    return find
+def find(asked, *terms, near=()):
+    return DuplicateFinder(Taxonomy.of(terms) if terms else electronics()).find(asked, near)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +53,7 @@ def find(request, monkeypatch):
         ("mass spectromiter", "mass spectrometer", "one letter"),
     ],
 )
-def test_variants_of_a_name(find, name, label, reason):
+def test_variants_of_a_name(name, label, reason):
     for asked, existing in ((name, label), (label, name)):
         (found,) = find(Request(asked), Term("T:1", existing))
         assert reason in found.reason
@@ -97,7 +91,7 @@ def test_variants_of_a_name(find, name, label, reason):
         ("???", "!!!"),
     ],
 )
-def test_names_that_only_look_alike(find, name, label):
+def test_names_that_only_look_alike(name, label):
     assert find(Request(name), Term("T:1", label)) == ()
     assert duplicate_pairs(Taxonomy.of([Term("T:1", label), Term("T:2", name)])) == []
 
@@ -116,11 +110,11 @@ def test_names_that_only_look_alike(find, name, label):
         ),
     ],
 )
-def test_labels_synonyms_and_obsolete_terms(find, asked, label, reason, exact):
+def test_labels_synonyms_and_obsolete_terms(asked, label, reason, exact):
     assert [(d.term.label, d.reason, d.exact) for d in find(asked)] == [(label, reason, exact)]
 
 
-def test_a_word_that_the_taxonomy_uses_is_no_typo(find):
+def test_a_word_that_the_taxonomy_uses_is_no_typo():
     photonics = Term("T:1", "photonics")
     assert find(Request("phononics"), photonics)
     assert not find(Request("phononics"), photonics, Term("T:2", "sound", "What phononics studies."))
@@ -139,19 +133,19 @@ def test_a_word_that_the_taxonomy_uses_is_no_typo(find):
         ("immobile phone", DEFINITION, None),
     ],
 )
-def test_definitions(find, name, definition, reason):
+def test_definitions(name, definition, reason):
     found = find(Request(name, definition), Term("T:1", "mobile phone", DEFINITION))
     assert [duplicate.reason for duplicate in found] == ([reason] if reason else [])
 
 
-def test_a_definition_that_several_terms_share_is_boilerplate(find):
+def test_a_definition_that_several_terms_share_is_boilerplate():
     terms = [Term(name, name, DEFINITION) for name in ("handy", "cellular", "portable")]
     assert find(Request("mobile phone", DEFINITION), *terms[:2]) == ()
     assert duplicate_pairs(Taxonomy.of(terms)) == []
     assert len(duplicate_pairs(Taxonomy.of(terms[:2]))) == 1
 
 
-def test_a_close_vector_counts_for_a_rewording_but_not_for_a_template(find):
+def test_a_close_vector_counts_for_a_rewording_but_not_for_a_template():
     term = Term("T:1", "mobile phone", DEFINITION)
     reworded = Request(
         "handy", "Portable telephone sending text messages and making calls over cellular networks."
@@ -206,13 +200,13 @@ def test_pairs_pass_over_what_curators_do_on_purpose():
 
 def test_comparisons_grow_with_the_terms_and_not_with_their_square(monkeypatch):
     compared = []
-    monkeypatch.setattr(duplicates, "variant", lambda a, b: compared.append(a) or likeness.variant(a, b))
+    monkeypatch.setattr(matches, "variant", lambda a, b: compared.append(a) or likeness.variant(a, b))
     terms = [Term(str(n), f"instrument model {n}", f"An instrument of the series {n}.") for n in range(1000)]
     assert duplicate_pairs(Taxonomy.of([*terms, replace(terms[5], id="again")]))[0].term.id == "again"
     assert len(compared) < len(terms)
 
 
-def test_mistyped_real_names_are_found(find, data):
+def test_mistyped_real_names_are_found(data):
     taxonomy = load(data / "real/psi-ms/psi-ms.obo").taxonomy
     finder, chance = DuplicateFinder(taxonomy), random.Random(0)
     terms = [

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from taxocomp.arrays import Ints, best
 from taxocomp.engine.holdout import Trial
 from taxocomp.models.interface import Weights
+from taxocomp.models.plus.device import HOST, Device
 from taxocomp.models.plus.network import NOWHERE, Array, Docket
 from taxocomp.models.plus.shortlist import LISTED_POSITIONS, LISTED_TERMS, Scout, Sighting
 from taxocomp.models.plus.survey import Survey
@@ -18,7 +19,6 @@ from taxocomp.models.plus.survey import Survey
 POSITIVES = 4
 _HARD, _NEAR, _RANDOM, _NEAR_POOL = 32, 32, 28, 1500
 _MOST_MISSED = 8
-Table = TypeVar("Table", bound=tuple[Array, ...])
 
 
 class Sample(NamedTuple):
@@ -60,9 +60,11 @@ def tabulated(rows: Iterable[Sequence[Any]], most: int, advance: Callable[[int],
     return tuple(type(table)(*(column[:count] for column in table)) for table in tables)
 
 
-def samples(trials: Iterable[Trial], weights: Weights, rng: np.random.Generator) -> Iterator[Sample]:
+def samples(
+    trials: Iterable[Trial], weights: Weights, rng: np.random.Generator, device: Device = HOST
+) -> Iterator[Sample]:
     """True positions against the hardest, some near and some random ones, by the scout as it is."""
-    for scout, sighting, _, gold in _sightings(trials, weights):
+    for scout, sighting, _, gold in _sightings(trials, weights, device):
         candidates, total = scout.graph.candidates, len(scout.graph.candidates)
         pool = best(scout.scores(sighting), _NEAR_POOL)
         rest = pool[_HARD:] if len(pool) > _HARD else pool
@@ -78,7 +80,7 @@ def samples(trials: Iterable[Trial], weights: Weights, rng: np.random.Generator)
         chosen = np.append(np.resize(rng.permutation(gold), POSITIVES), negatives)
         nodes = np.stack([candidates.parent[chosen], candidates.child[chosen].clip(max=scout.graph.root)])
         yield Sample(
-            sighting.compared[:, nodes].transpose(1, 2, 0).astype(np.float16),
+            sighting.at(nodes).transpose(1, 2, 0).astype(np.float16),
             scout.survey.of_term[nodes].astype(np.float16),
             sighting.of_query,
             scout.distance[chosen].astype(np.int16),
@@ -87,9 +89,11 @@ def samples(trials: Iterable[Trial], weights: Weights, rng: np.random.Generator)
         )
 
 
-def cases(trials: Iterable[Trial], weights: Weights) -> Iterator[tuple[Docket, Answer]]:
+def cases(
+    trials: Iterable[Trial], weights: Weights, device: Device = HOST
+) -> Iterator[tuple[Docket, Answer]]:
     """Each query's shortlist, with the truth."""
-    for scout, sighting, pairs, gold in _sightings(trials, weights):
+    for scout, sighting, pairs, gold in _sightings(trials, weights, device):
         listed = scout.shortlist(sighting)
         position, parent, child = (
             np.zeros(n, np.int8) for n in (LISTED_POSITIONS, LISTED_TERMS, LISTED_TERMS)
@@ -105,10 +109,12 @@ def cases(trials: Iterable[Trial], weights: Weights) -> Iterator[tuple[Docket, A
         yield docket, Answer(position, parent, child, missed, np.float32(len(gold)))
 
 
-def _sightings(trials: Iterable[Trial], weights: Weights) -> Iterator[tuple[Scout, Sighting, Ints, Ints]]:
+def _sightings(
+    trials: Iterable[Trial], weights: Weights, device: Device
+) -> Iterator[tuple[Scout, Sighting, Ints, Ints]]:
     """Each query that has a true position among the candidates, with those as pairs and as indices."""
     for trial in trials:
-        scout = Scout(Survey(trial.seed), weights)
+        scout = Scout(Survey(trial.seed, device=device), weights)
         for sighting, pairs in zip(scout.sight(trial.queries), trial.gold, strict=True):
             gold = scout.graph.candidates.find(pairs[:, 0], pairs[:, 1])
             if (gold >= 0).any():

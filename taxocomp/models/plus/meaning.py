@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxocomp.arrays import Floats, Ints, unit, widened
+from taxocomp.arrays import Floats, Ints, Mask, blocks, unit, widened
 from taxocomp.models.plus.channels import COSINES, DENSE
+from taxocomp.models.plus.device import Device
+from taxocomp.models.plus.network import Array
 from taxocomp.text.shelf import Shelf
 from taxocomp.text.texts import Texts, View
+from taxocomp.threads import in_parallel
 
 _PARENT_VIEWS = (View.TEXT, View.SENSE)
 _CHILD_VIEWS = {True: (View.TEXT, View.GENUS), False: (View.NAME,)}
 """By whether the query has a definition."""
 _MOST_ROWS_FITTED = 30_000
-_BLOCK = 8192
+_BLOCK = 2048
 _IN_CACHE = 64
 
 
@@ -38,17 +41,27 @@ class Lineage(NamedTuple):
 class Meaning:
     """One embedder's vectors for a taxonomy, centred on that taxonomy."""
 
-    def __init__(self, texts: Texts, embedder: int, parent: Ints, child: Ints, shelf: Shelf) -> None:
-        self.embedder, self._shelf = embedder, shelf
-        self.parent, self.child = parent, child
-        self.vectors = np.empty((len(View), len(texts), texts.tables[embedder].shape[2]), np.float32)
-        blocks = [slice(at, at + _IN_CACHE) for at in range(0, len(texts), _IN_CACHE)]
-        for block in blocks:
-            self.vectors[:, block] = widened(texts.tables[embedder][texts.rows[block]]).swapaxes(0, 1)
+    def __init__(
+        self, texts: Texts, embedder: int, edges: tuple[Ints, Ints], shelf: Shelf, device: Device
+    ) -> None:
+        self.embedder, self._shelf, self._device = embedder, shelf, device
+        self.parent, self.child = edges
+        table = texts.tables[embedder]
+        self.vectors = np.empty((len(View), len(texts), table.shape[2]), np.float32)
+
+        def widen(block: slice) -> None:
+            for some in blocks(block.stop, _IN_CACHE, block.start):
+                self.vectors[:, some] = widened(table[texts.rows[some]]).swapaxes(0, 1)
+
+        def centre(block: slice) -> None:
+            for some in blocks(block.stop, _IN_CACHE, block.start):
+                self.vectors[:, some] = _centred(self.vectors[:, some], self.centre[:, None])
+
+        in_parallel(widen, blocks(len(texts), _BLOCK))
         # The centre of a few terms is mostly noise, so it is shrunk towards zero.
         self.centre: Floats = self.vectors.sum(axis=1) / (len(texts) + 10)
-        for block in blocks:
-            self.vectors[:, block] = _centred(self.vectors[:, block], self.centre[:, None])
+        in_parallel(centre, blocks(len(texts), _BLOCK))
+        self._on_device = device.put(self.vectors)
         self.lineages: dict[bool, Lineage] = {}
 
     def lineage(self, defined: bool) -> Lineage:
@@ -64,7 +77,7 @@ class Meaning:
         centrality = queries.vectors(View.TEXT, self.embedder) @ unit(centre)
         return np.stack([centrality, np.full_like(centrality, np.linalg.norm(centre))], axis=1)
 
-    def probes(self, queries: Texts) -> tuple[Floats, Floats]:
+    def probes(self, queries: Texts) -> tuple[Floats, Mask]:
         """What `compare` takes: [channel, query, view, width] and whether each query has a definition."""
         own = np.stack([_centred(queries.vectors(v, self.embedder), self.centre[v]) for v in View], axis=1)
         probes = np.zeros((len(DENSE), *own.shape), np.float32)
@@ -80,32 +93,48 @@ class Meaning:
                 probes[channel, rows[:, None], where] = (probe @ back.T).reshape(len(rows), len(where), -1)
         return probes, defined
 
-    def compare(self, probes: Floats, defined: Floats, out: Floats) -> None:
-        """Fill [channel, query, term] with the cosines of `DENSE`."""
-        out[:] = 0
-        for view in View:
-            used = np.flatnonzero(probes[:, :, view].any(axis=(1, 2)))
-            # One product for each view, so that its vectors are read from memory once.
-            products = probes[used, :, view].reshape(-1, probes.shape[3]) @ self.vectors[view].T
-            for channel, cosines in zip(used, products.reshape(-1, *out.shape[1:]), strict=True):
-                out[channel] += cosines
-        for query, kind in enumerate(defined.tolist()):
-            out[-3, query] /= self.lineages[kind].parent_length
-            out[-2:, query] /= self.lineages[kind].guess_length
+    def compare(self, probes: Floats, defined: Mask) -> Array:
+        """[channel, query, term] on the device: the cosines of `DENSE`."""
+        device, (channels, queries, _, width), terms = self._device, probes.shape, self.vectors.shape[1]
+        used = [np.flatnonzero(probes[:, :, view].any(axis=(1, 2))).tolist() for view in View]
+        # One product for each view, so that its vectors are read from memory once.
+        stacked = [device.put(probes[used[view], :, view].reshape(-1, width)) for view in View]
+        lengths = {
+            kind: device.put(np.stack([known.parent_length, known.guess_length, known.guess_length]))
+            for kind, known in self.lineages.items()
+        }
+        out = device.zeros(channels, queries, terms)
+
+        def fill(block: slice) -> None:
+            part = out[:, :, block]
+            for view in View:
+                products = stacked[view] @ self._on_device[view.value, block].T
+                for at, channel in enumerate(used[view]):
+                    part[channel] += products[at * queries : (at + 1) * queries]
+            for query, kind in enumerate(defined.tolist()):
+                part[len(COSINES) :, query] /= lengths[kind][:, block]
+
+        device.map(fill, blocks(terms, device.nodes_at_once))
+        return out
 
     def ties(self, defined: bool) -> Floats:
         """[channel, edge]: `DENSE_TIES` with each edge's child as the query."""
         lineage = self.lineage(defined)
-        through = lineage.guess @ lineage.whiten.T
+        back = lineage.whiten @ lineage.guess.T
         ties = np.zeros((3, len(self.child)), np.float32)
-        for at in range(0, len(self.child), _BLOCK):
-            parent, child = self.parent[at : at + _BLOCK], self.child[at : at + _BLOCK]
-            guessed = self._joined(_CHILD_VIEWS[defined], child) @ through
-            ties[:, at : at + _BLOCK] = (
+
+        def fill(block: slice) -> None:
+            parent, child = self.parent[block], self.child[block]
+            # Edges come sorted by parent, so a block has few, and the map is applied to those.
+            parents, which = np.unique(parent, return_inverse=True)
+            expected = (self._joined(_PARENT_VIEWS, parents) @ back)[which]
+            ties[:, block] = (
                 np.vecdot(self.vectors[View.TEXT, child], self.vectors[View.TEXT, parent]),
                 np.vecdot(self.vectors[View.GENUS, child], self.vectors[View.NAME, parent]),
-                np.vecdot(guessed, self._joined(_PARENT_VIEWS, parent)),
+                np.vecdot(self._joined(_CHILD_VIEWS[defined], child), expected),
             )
+
+        in_parallel(fill, blocks(len(self.child), _BLOCK))
         ties[2] /= lineage.guess_length[self.child] * lineage.parent_length[self.parent]
         return ties
 
@@ -131,9 +160,12 @@ class Meaning:
         return Lineage(guess, whiten, self._lengths(views, guess), parent_length)
 
     def _lengths(self, views: Sequence[View], matrix: Floats) -> Floats:
-        blocks = [slice(at, at + _BLOCK) for at in range(0, self.vectors.shape[1], _BLOCK)]
-        lengths = [np.linalg.norm(self._joined(views, block) @ matrix, axis=1) for block in blocks]
-        return np.concatenate(lengths).clip(1e-6)
+        def lengths(block: slice) -> Floats:
+            mapped = self._joined(views, block) @ matrix
+            squares: Floats = np.vecdot(mapped, mapped)
+            return np.sqrt(squares)
+
+        return np.concatenate(in_parallel(lengths, blocks(self.vectors.shape[1], _BLOCK))).clip(1e-6)
 
 
 def _centred(vectors: Floats, centre: Floats) -> Floats:

@@ -11,6 +11,7 @@ from taxocomp.devices import resolve_device
 from taxocomp.engine.folds import families, scattered
 from taxocomp.engine.holdout import Hierarchy, Trial
 from taxocomp.models.interface import Method, Ranker
+from taxocomp.models.plus.device import device_named
 from taxocomp.models.plus.examples import cases, samples, tabulated
 from taxocomp.models.plus.ranker import PlusRanker, restore
 from taxocomp.models.plus.shipped import shipped_weights
@@ -51,22 +52,24 @@ def fit(trial: Trial, recipe: Recipe, progress: Progress) -> Ranker:
     schedule = Schedule(
         recipe.epochs or effort.epochs, effort.rate, recipe.seed, resolve_device(recipe.device)
     )
+    device = device_named(schedule.device)
     weights = shipped_weights(len(seed.texts.tables), recipe.emb is not None)
     count = effort.queries(seed.graph.size)
     if not seed.graph.has_parent().any():
-        return PlusRanker(weights)
+        return PlusRanker(weights, device)
     if recipe.thorough or recipe.emb is not None or recipe.encoder not in (None, NO_ENCODER, DEFAULT_ENCODER):
         some = min(count, max(count // 3, 1000))
         with progress.task("Gathering evidence for the scout", some) as advance:
-            (sampled,) = tabulated(zip(samples(practice(seed, some, rng), weights, rng)), some, advance)
+            drawn = samples(practice(seed, some, rng), weights, rng, device)
+            (sampled,) = tabulated(zip(drawn), some, advance)
         weights = train_scout(weights, sampled, replace(schedule, rate=3 * effort.rate), progress)
     stopping = trial.take(np.arange(min(len(trial.queries), max(count // 4, _FEWEST_QUERIES))))
     with progress.task("Gathering evidence", count + len(stopping.queries)) as advance:
-        practised = tabulated(cases(practice(seed, count, rng), weights), count, advance)
-        held_out = tabulated(cases([stopping], weights), len(stopping.queries), advance)
+        practised = tabulated(cases(practice(seed, count, rng), weights, device), count, advance)
+        held_out = tabulated(cases([stopping], weights, device), len(stopping.queries), advance)
     if practised:
         weights = train_judge(weights, practised, schedule, progress, held_out or None)
-    return PlusRanker(weights)
+    return PlusRanker(weights, device)
 
 
 def practice(seed: Hierarchy, count: int, rng: np.random.Generator) -> Iterator[Trial]:

@@ -13,7 +13,7 @@ ranking too, and their outputs are the confidences that users see.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from taxocomp.models.plus.channels import Layout
 
 Array = Any
 """A NumPy array or a torch tensor."""
+Table = TypeVar("Table", bound=tuple[Array, ...])
 
 DISTANCES = 5
 """The pseudo leaf, then 1, 2, 3, and 4 or more edges."""
@@ -55,7 +56,7 @@ def logsumexp(values: Array) -> Array:
 
 
 NUMPY = Backend(
-    relu=lambda x: np.maximum(x, 0, out=x),
+    relu=lambda x: x.clip(0, np.inf, out=x),  # Four times as quick as `np.maximum` with a number.
     exp=np.exp,
     log=np.log,
     logsumexp=logsumexp,
@@ -165,38 +166,41 @@ def inputs(layout: Layout) -> dict[str, list[str]]:
     }
 
 
-def fresh_weights(layout: Layout, rng: np.random.Generator) -> Weights:
-    """Untrained weights. The scout starts as a plain sum of similarities, to find hard negatives with."""
+def shapes(layout: Layout) -> dict[str, tuple[int, ...]]:
+    """The shape of each weight."""
     rows = {name: len(features) for name, features in inputs(layout).items()}
-    random = {
+    return {
         **{name: (rows[name], _SCOUT) for name in ("scout.compared", "scout.term", "scout.query")},
-        "judge.terms": (rows["judge.terms"], _WIDE),
-        "judge.query": (rows["judge.query"], _WIDE),
-        "judge.narrow": (_WIDE, _NARROW),
-        **{f"judge.{name}": (_NARROW, _NARROW) for name in ("own", "summary", "below", "above")},
-        "judge.parent": (_NARROW, _JOINT + 1),
-        "judge.child": (_NARROW, _JOINT + 1),
-        "judge.primal": (_JOINT,),
-        "field.query": (rows["field.query"], _FIELD),
-    }
-    zero = {
         "scout.direct": (rows["scout.direct"], 2),
         "scout.bias": (_SCOUT,),
         "scout.out": (_SCOUT, 2),
         "scout.distance": (DISTANCES,),
+        **{name: (rows[name], _WIDE) for name in ("judge.terms", "judge.query")},
         "judge.bias": (_WIDE,),
-        "judge.narrow_bias": (_NARROW,),
-        "judge.salience": (_NARROW,),
-        "judge.mixed_bias": (_NARROW,),
+        "judge.narrow": (_WIDE, _NARROW),
+        **{f"judge.{name}": (_NARROW,) for name in ("narrow_bias", "salience", "mixed_bias")},
+        **{f"judge.{name}": (_NARROW, _NARROW) for name in ("own", "summary", "below", "above")},
+        **{f"judge.{name}": (_NARROW, _JOINT + 1) for name in ("parent", "child")},
         "judge.distance": (DISTANCES, _JOINT + 1),
+        "judge.primal": (_JOINT,),
         "judge.heads": (_NARROW, 3),
         "judge.heads_bias": (3,),
+        "judge.slopes": (3, 2),
+        "field.query": (rows["field.query"], _FIELD),
         "field.bias": (_FIELD,),
         "field.out": (_FIELD,),
+        "field.out_bias": (1,),
     }
-    weights = {name: rng.normal(0, 0.6 / shape[0] ** 0.5, shape) for name, shape in random.items()}
-    weights |= {name: np.zeros(shape) for name, shape in zero.items()}
-    weights |= {"judge.slopes": np.ones((3, 2)), "field.out_bias": np.array([-5.0])}
+
+
+def fresh_weights(layout: Layout, rng: np.random.Generator) -> Weights:
+    """Untrained weights. The scout starts as a plain sum of similarities, to find hard negatives with."""
+    from_zero = ("bias", "direct", "out", "distance", "salience", "heads", "slopes")
+    weights = {
+        name: np.zeros(shape) if name.endswith(from_zero) else rng.normal(0, 0.6 / shape[0] ** 0.5, shape)
+        for name, shape in shapes(layout).items()
+    }
+    weights["judge.slopes"][:], weights["field.out_bias"][:] = 1, -5
     for row, feature in enumerate(layout.compared):
         if feature.startswith(("mass/", "children_mass/")):
             weights["scout.direct"][row] = 1, feature.startswith("mass/")

@@ -12,10 +12,11 @@ from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.interface import Weights
 from taxocomp.models.plus import network
 from taxocomp.models.plus.channels import Layout
+from taxocomp.models.plus.device import HOST, Device, device_named
 from taxocomp.models.plus.network import NUMPY, Docket
 from taxocomp.models.plus.shortlist import Scout, Shortlist, Sighting
 from taxocomp.models.plus.survey import Survey
-from taxocomp.recipe import NO_ENCODER, Recipe
+from taxocomp.recipe import Recipe
 from taxocomp.text.texts import Texts
 
 
@@ -77,14 +78,14 @@ class Ruling:
 
 
 class PlusRanker:
-    """Ranks with NumPy, on the CPU: the evidence is sparse, and the networks are too small to gain."""
+    """The scout's pass over every node runs on the device. The judge's shortlist is too small to gain."""
 
-    def __init__(self, weights: Weights) -> None:
-        self._weights = weights
+    def __init__(self, weights: Weights, device: Device = HOST) -> None:
+        self._weights, self._device = weights, device
 
     def scout(self, seed: Hierarchy, lasting: bool = False) -> Scout:
         """Ready for any number of queries on one hierarchy. See `Survey` for `lasting`."""
-        return Scout(Survey(seed, lasting), self._weights)
+        return Scout(Survey(seed, lasting, self._device), self._weights)
 
     def scores(self, seed: Hierarchy, queries: Texts, leaf: bool = False) -> Iterator[Floats]:
         """With `leaf` the question is the parent, so all positions under one count for it."""
@@ -99,8 +100,7 @@ class PlusRanker:
 
 def restore(weights: Weights, recipe: Recipe) -> PlusRanker:
     """The ranker with stored weights."""
-    embedders = 1 if recipe.emb else 0 if recipe.encoder == NO_ENCODER else 1 + recipe.thorough
-    expected = network.fresh_weights(Layout(embedders), np.random.default_rng(0))
-    if any(weights[name].shape != values.shape for name, values in expected.items()):
+    expected = network.shapes(Layout(recipe.embedders))
+    if any(weights[name].shape != shape for name, shape in expected.items()):
         raise ValueError("the weights are for another network")
-    return PlusRanker(weights)
+    return PlusRanker(weights, device_named(recipe.device))

@@ -97,13 +97,11 @@ def _in_words(
     kind: str, ruling: Ruling, query: Term, terms: Sequence[Term], node: int, said: Sequence[str]
 ) -> str | None:
     """None when there is nothing true and telling to add. "It" is always the query."""
-    graph, layout, compared = ruling.scout.graph, ruling.scout.survey.layout, ruling.sighting.compared
-    term = terms[node]
+    graph, layout, term = ruling.scout.graph, ruling.scout.survey.layout, terms[node]
 
     def first_that_holds(**sentences: str) -> str | None:
-        return next(
-            (one for c, one in sentences.items() if compared[layout.channels.index(c), node] > 0), None
-        )
+        compared = ruling.sighting.at(np.array([node]))[:, 0]
+        return next((one for c, one in sentences.items() if compared[layout.channels.index(c)] > 0), None)
 
     def sharing(opening: str, ours: str, theirs: str) -> str | None:
         told = f"{' '.join(said)} {names}" if any("term's name" in one for one in said) else " ".join(said)
@@ -133,7 +131,7 @@ def _in_words(
     if kind == "shape":
         return None
     near = children if kind == "children" else np.setdiff1d(graph.parents_of(node), graph.root)
-    likeness = np.sum([compared[layout.channels.index(channel), near] for channel in layout.spread], axis=0)
+    likeness = ruling.sighting.at(near)[[layout.channels.index(c) for c in layout.spread]].sum(axis=0)
     closest = [at for at in best(likeness, 2) if likeness[at] > max(0.7 * likeness.max(), 0)]
     labels = " and ".join(f'"{terms[near[at]].label}"' for at in closest)
     one, several = ("child", "children") if kind == "children" else ("parent", "parents")

@@ -8,29 +8,34 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from taxocomp.arrays import Floats, Ints, Mask, Sparse, best, ranges
+from taxocomp.arrays import Floats, Ints, Mask, Sparse, best, blocks, ranges
 from taxocomp.models.interface import Weights
-from taxocomp.models.plus.network import DISTANCES, NOWHERE, NUMPY, Array, Docket, scout, scout_standing
+from taxocomp.models.plus.device import Device
+from taxocomp.models.plus.network import DISTANCES, NOWHERE, Array, Docket, scout, scout_standing
 from taxocomp.models.plus.survey import Evidence, Survey, log_mass
 from taxocomp.text.texts import Texts
 
 LIKELY_PARENTS = 40
 LISTED_TERMS = 64
 LISTED_POSITIONS = 160
-_NODES_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
 class Sighting:
     """One query as the scout saw it."""
 
-    compared: Floats
-    """[feature, node]."""
+    device: Device
+    compared: Array
+    """[feature, node], on the device."""
     of_query: Floats
     odds: Floats
     """[4, node]: `ODDS`. The first two are scaled so that all positions' probabilities sum to one."""
     leaf: float
     """What the pseudo leaf has in place of a score as a child."""
+
+    def at(self, nodes: Ints) -> Floats:
+        """Some columns of `compared`."""
+        return self.device.get(self.compared[:, self.device.put(nodes)])
 
 
 @dataclass(frozen=True)
@@ -59,12 +64,15 @@ class Scout:
         """[descendant, ancestor], holding each pair's index among the candidates."""
         self._below = _holding(below, np.exp(self._by_distance)[self.distance[inner]])
         standing = scout_standing(weights, survey.of_term, np.zeros(len(survey.layout.of_query), np.float32))
-        self._standing = np.ascontiguousarray(standing[0].T)
+        device = survey.device
+        self._standing = device.put(np.ascontiguousarray(standing[0].T))
+        self._on_device = {name: device.put(w) for name, w in weights.items() if name.startswith("scout")}
+        self._sum_below, self._sum_above = device.product(self._below), device.product(self._below.T)
 
     def sight(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Sighting]:
-        """Each query in turn. See `Survey.evidence`."""
-        for evidence in self.survey.evidence(queries, unseen):
-            yield from self._sight(evidence)
+        """Each query in turn. See `Survey.gather`."""
+        for sightings in self.survey.gather(queries, self._sight, unseen):
+            yield from sightings
 
     def scores(self, sighting: Sighting, positions: Ints | slice = slice(None)) -> Floats:
         """The log-probabilities of positions."""
@@ -75,28 +83,31 @@ class Scout:
         scores += self._by_distance.take(self.distance[positions])
         return scores
 
-    def _sight(self, evidence: Evidence) -> Iterator[Sighting]:
-        w, compared = self.weights, evidence.compared
-        by_query = scout_standing(w, self.survey.of_term[:0], evidence.of_query)[1]
-        odds = np.empty((compared.shape[1], 4, compared.shape[2]), np.float32)
-        for query, own in enumerate(by_query):
-            for at in range(0, compared.shape[2], _NODES_AT_ONCE):
-                some = slice(at, at + _NODES_AT_ONCE)
-                standing = self._standing[:, some] + own[:, None]
-                odds[query, :2, some] = scout(w, NUMPY, compared[:, query, some], standing)
+    def _sight(self, evidence: Evidence) -> list[Sighting]:
+        w, device, compared = self._on_device, self.survey.device, evidence.compared
+        xp, (_, queries, nodes) = device.xp, compared.shape
+        by_query = device.put(scout_standing(self.weights, self.survey.of_term[:0], evidence.of_query)[1])
+        odds = device.zeros(queries, 4, nodes)
+        for query in range(queries):
+            for some in blocks(nodes, device.nodes_at_once):
+                standing = self._standing[:, some] + by_query[query, :, None]
+                odds[query, :2, some] = scout(w, device.ops, compared[:, query, some], standing)
         # The sum over positions factors into sums over nodes, so no position is visited here.
-        shift = np.maximum(odds[:, 1].max(axis=1), w["scout.distance"][0])
+        shift = xp.maximum(xp.amax(odds[:, 1], axis=1), w["scout.distance"][0])
         leaf = w["scout.distance"][0] - shift
-        odds[:, 0] -= odds[:, 0].max(axis=1, keepdims=True)
+        odds[:, 0] -= xp.amax(odds[:, 0], axis=1)[:, None]
         odds[:, 1] -= shift[:, None]
-        as_parent, as_child = np.exp(odds[:, 0].clip(-40)), np.exp(odds[:, 1].clip(-40))
-        odds[:, 2] = as_parent * ((self._below @ as_child.T).T + np.exp(leaf.clip(-40))[:, None])
-        odds[:, 3] = as_child * (self._below.T @ as_parent.T).T
-        total = odds[:, 2].sum(axis=1, keepdims=True)
-        odds[:, 0] -= np.log(total)
+        as_parent, as_child = xp.exp(odds[:, 0].clip(-40, 0)), xp.exp(odds[:, 1].clip(-40, 0))
+        odds[:, 2] = as_parent * (self._sum_below(as_child) + xp.exp(leaf.clip(-40, 0))[:, None])
+        odds[:, 3] = as_child * self._sum_above(as_parent)
+        total = odds[:, 2].sum(1)[:, None]
+        odds[:, 0] -= xp.log(total)
         odds[:, 2:] /= total[:, None]
-        for query in range(len(odds)):
-            yield Sighting(compared[:, query], evidence.of_query[query], odds[query], float(leaf[query]))
+        odds, leaf = device.get(odds), device.get(leaf)
+        return [
+            Sighting(device, compared[:, query], evidence.of_query[query], odds[query], float(leaf[query]))
+            for query in range(queries)
+        ]
 
     def shortlist(
         self, sighting: Sighting, allowed: Mask | None = None, also: Ints | None = None
@@ -143,16 +154,16 @@ class Scout:
 
     def _features(self, sighting: Sighting, nodes: Ints) -> Floats:
         """[term, feature], in the order of `Layout.of_listed`."""
-        graph, compared, channels = self.graph, sighting.compared, len(self.survey.layout.channels)
+        graph, channels = self.graph, len(self.survey.layout.channels)
 
         def odds(some: Ints) -> Floats:
             chosen = sighting.odds.take(some, axis=1)
             return np.vstack([chosen[:2].clip(-21) / 7 + 1, log_mass(chosen[2:])])
 
-        own = compared[:, nodes]
+        own = sighting.at(nodes)
         at, count = _gather(graph.children, nodes)
         children = graph.children.indices[at]
-        of_children = np.vstack([compared[:channels, children], odds(children)[2:] + 1])
+        of_children = np.vstack([sighting.at(children)[:channels], odds(children)[2:] + 1])
         at, parent_count = _gather(graph.parents, nodes)
         parents = graph.parents.indices[at]
         at, below_count = _gather(self._below, nodes)
@@ -167,7 +178,7 @@ class Scout:
             own[:channels] - sighting.of_query[first_best : first_best + channels, None],
             _reduce(np.maximum, of_children, count),
             _reduce(np.add, of_children[:channels], count) / count.clip(1),
-            _reduce(np.maximum, np.vstack([compared[:, parents], odds(parents)]), parent_count),
+            _reduce(np.maximum, np.vstack([sighting.at(parents), odds(parents)]), parent_count),
             log_mass(below),
             log_mass(above),
         ]

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from taxocomp.arrays import Floats, Ints, Sparse
+from taxocomp.arrays import Floats, Ints, Sparse, blocks
 from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.plus.channels import DENSE, LEXICAL, LEXICAL_TIES, Layout
+from taxocomp.models.plus.device import HOST, Device
 from taxocomp.models.plus.meaning import Meaning
+from taxocomp.models.plus.network import Array
 from taxocomp.taxonomy import Term
 from taxocomp.text.lexicon import Lexicon
 from taxocomp.text.shelf import Arrays, Shelf, no_shelf, shelf_for
 from taxocomp.text.texts import Texts
 from taxocomp.text.wording import Wording
+from taxocomp.threads import Result
 
-_PAIRS_AT_ONCE = 2**19
+# In pairs of a query and a node. Cosines are quickest for many queries at once, and all else for few.
+_PAIRS_A_PIECE = 2**17
+_PAIRS_A_ROUND = 2**20
+_PAIRS_OF_COSINES = 2**22
+_MOST_QUERIES_A_PIECE, _MOST_QUERIES_A_ROUND = 16, 64
 _QUERIES_PREPARED_AT_ONCE = 512
 _SHARPNESS = 20
 
@@ -28,28 +37,39 @@ _SHARPNESS = 20
 class Evidence:
     """A few queries against every node. The pseudo root is the last node, and resembles nothing."""
 
-    compared: Floats
-    """[feature, query, node], in the order of `Layout.compared`."""
+    compared: Array
+    """[feature, query, node] on the device, in the order of `Layout.compared`."""
     of_query: Floats
     """[query, feature], in the order of `Layout.of_query`."""
+
+
+@dataclass(frozen=True)
+class _Asked:
+    """The queries' side of the evidence, a row for each."""
+
+    lexical: Sequence[Sparse]
+    own: Floats
+    unseen: Sequence[Ints]
 
 
 class Survey:
     """All that can be worked out from a hierarchy before any query comes."""
 
-    def __init__(self, seed: Hierarchy, lasting: bool = False) -> None:
-        """A `lasting` hierarchy, unlike a fold, will be met again, so the slow parts are kept on disk."""
+    def __init__(self, seed: Hierarchy, lasting: bool = False, device: Device = HOST) -> None:
+        """A `lasting` hierarchy, unlike a fold, will be met again, so the slow parts are kept on disk.
+
+        One that would not fit the device's memory stays on the CPU.
+        """
         self.graph = graph = seed.graph
         self.layout = Layout(len(seed.texts.tables))
+        self.device = device = device if _bytes_needed(seed, self.layout) < device.free_bytes() else HOST
         shelf = _shelf(seed) if lasting else no_shelf
         wording = Wording(seed.texts.terms)
         self.lexicon = Lexicon(wording, list(LEXICAL.values()), shelf)
-        parent, child = graph.children[: graph.size].nonzero()
-        self.meanings = [Meaning(seed.texts, i, parent, child, shelf) for i in range(self.layout.embedders)]
-        self._children, self._parents = (m.astype(np.float32) for m in (graph.children, graph.parents))
-        self.of_term, self._scale, self._habits = shelf(
-            "terms", lambda: self._standing(wording, parent, child)
-        )
+        edges = graph.children[: graph.size].nonzero()
+        self.meanings = [Meaning(seed.texts, i, edges, shelf, device) for i in range(self.layout.embedders)]
+        self._neighbours = [device.product(m.astype(np.float32)) for m in (graph.children, graph.parents)]
+        self.of_term, self._scale, self._habits = shelf("terms", lambda: self._standing(wording, *edges))
         """`of_term` is [node, feature], in the order of `Layout.of_term`."""
 
     def _standing(self, wording: Wording, parent: Ints, child: Ints) -> Arrays:
@@ -62,67 +82,95 @@ class Survey:
         scale = np.array([np.log(graph.size) / 5, defined], np.float32)
         return np.hstack(of_term, dtype=np.float32), scale, ties.sum(axis=1) / max(len(child), 1)
 
-    def evidence(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Evidence]:
-        """The queries in order, as many at a time as keeps memory small.
+    def gather(
+        self, queries: Texts, use: Callable[[Evidence], Result], unseen: Sequence[Ints] | None = None
+    ) -> Iterator[Result]:
+        """What `use` makes of the queries' evidence, in order. It may run on several threads at once.
 
         `unseen` has for each query the nodes that must not speak for it, and so resemble it in nothing.
         """
-        for at in range(0, len(queries), _QUERIES_PREPARED_AT_ONCE):
-            some = slice(at, at + _QUERIES_PREPARED_AT_ONCE)
-            yield from self._evidence(queries.take(np.arange(len(queries))[some]), (unseen or [])[some])
+        piece, in_round, with_cosines = _batch_sizes(self.graph.size + 1)
 
-    def _evidence(self, queries: Texts, unseen: Sequence[Ints]) -> Iterator[Evidence]:
+        def work(asked: _Asked, cosines: Sequence[Array], first: int, rows: slice) -> Result:
+            own = slice(rows.start - first, rows.stop - first)
+            return use(self._evidence(asked, rows, [of_embedder[:, own] for of_embedder in cosines]))
+
+        for some in blocks(len(queries), _QUERIES_PREPARED_AT_ONCE // with_cosines * with_cosines):
+            batch = queries.take(np.arange(some.start, some.stop))
+            asked = self._asked(batch, (unseen or [])[some])
+            probed = [(meaning, *meaning.probes(batch)) for meaning in self.meanings]
+            for wide in blocks(len(batch), with_cosines):
+                cosines = [meaning.compare(probes[:, wide], kind[wide]) for meaning, probes, kind in probed]
+                for rows in blocks(wide.stop, in_round, wide.start):
+                    pieces = blocks(rows.stop, piece, rows.start)
+                    yield from self.device.map(partial(work, asked, cosines, wide.start), pieces)
+                del cosines  # Before the next are made.
+
+    def _asked(self, queries: Texts, unseen: Sequence[Ints]) -> _Asked:
         wording = Wording(queries.terms)
         lexical = {name: self.lexicon.probe(wording, match) for name, match in LEXICAL.items()}
-        dense = [meaning.probes(queries) for meaning in self.meanings]
-        own = np.column_stack(
-            [
-                _wordiness(queries.terms),
-                lexical["name_covered"].sum(axis=1),
-                lexical["text_covered"].sum(axis=1),
-                np.tile(self._scale, (len(queries), 1)),
-                *(meaning.of_queries(queries) for meaning in self.meanings),
-            ]
-        )
-        channels, nodes = len(self.layout.channels), self.graph.size + 1
-        step = int(np.clip(_PAIRS_AT_ONCE // nodes, 1, 64))
-        for at in range(0, len(queries), step):
-            rows = slice(at, min(at + step, len(queries)))
-            compared = np.zeros((len(self.layout.compared), rows.stop - at, nodes), np.float32)
-            for out, (name, match) in zip(compared, LEXICAL.items(), strict=False):
-                scores = self.lexicon.scores(lexical[name][rows], match)
-                scores.resize(out.shape)
-                scores.toarray(out=out)
-            for meaning, (probes, defined) in zip(self.meanings, dense, strict=True):
-                first = len(LEXICAL) + meaning.embedder * len(DENSE)
-                meaning.compare(probes[:, rows], defined[rows], compared[first : first + len(DENSE), :, :-1])
-            for query, hidden in enumerate(unseen[rows]):
-                compared[:channels, query, hidden] = 0
-            best = compared[:channels].max(axis=2)
-            for i, name in enumerate(self.layout.spread):
-                source = self.layout.channels.index(name)
-                self._spread(
-                    compared[source], best[source], compared[channels + 3 * i : channels + 3 * i + 3]
-                )
-            habits = np.tile(self._habits, (compared.shape[1], 1))
-            yield Evidence(compared, np.hstack([own[rows], best.T, habits], dtype=np.float32))
+        own = [
+            _wordiness(queries.terms),
+            lexical["name_covered"].sum(axis=1),
+            lexical["text_covered"].sum(axis=1),
+            np.tile(self._scale, (len(queries), 1)),
+            *(meaning.of_queries(queries) for meaning in self.meanings),
+        ]
+        return _Asked(list(lexical.values()), np.column_stack(own), unseen)
 
-    def _spread(self, scores: Floats, best: Floats, out: Floats) -> None:
+    def _evidence(self, asked: _Asked, rows: slice, cosines: Sequence[Array]) -> Evidence:
+        device, layout, channels = self.device, self.layout, len(self.layout.channels)
+        compared = device.zeros(len(layout.compared), rows.stop - rows.start, self.graph.size + 1)
+        for channel, (probe, match) in enumerate(zip(asked.lexical, LEXICAL.values(), strict=True)):
+            scores = self.lexicon.scores(probe[rows], match)
+            scores.resize(tuple(compared.shape[1:]))
+            device.scatter(scores, compared[channel])
+        for embedder, of_embedder in enumerate(cosines):
+            first = len(LEXICAL) + embedder * len(DENSE)
+            compared[first : first + len(DENSE), :, :-1] = of_embedder
+        for query, hidden in enumerate(asked.unseen[rows]):
+            compared[:channels, query, device.put(hidden)] = 0
+        best = device.xp.amax(compared[:channels], axis=2)
+        for i, source in enumerate(map(layout.channels.index, layout.spread)):
+            self._spread(compared[source], best[source], compared[channels + 3 * i : channels + 3 * i + 3])
+        habits = np.tile(self._habits, (compared.shape[1], 1))
+        return Evidence(compared, np.hstack([asked.own[rows], device.get(best).T, habits], dtype=np.float32))
+
+    def _spread(self, scores: Array, best: Array, out: Array) -> None:
         """The log of the softmax mass on each node, on its children and on its parents."""
-        mass = np.exp(_SHARPNESS * (scores - best[:, None]))
-        mass /= mass.sum(axis=1, keepdims=True)
-        by_node = np.ascontiguousarray(mass.T)
-        out[0], out[1], out[2] = mass, (self._children @ by_node).T, (self._parents @ by_node).T
-        log_mass(out, out)
+        xp, mass = self.device.xp, out[0]
+        xp.subtract(scores, best[:, None], out=mass)
+        mass *= _SHARPNESS
+        xp.exp(mass, out=mass)
+        mass /= mass.sum(1)[:, None]
+        out[1], out[2] = (summed(mass) for summed in self._neighbours)
+        log_mass(out, out, xp)
 
 
-def log_mass(mass: Floats, out: Floats | None = None) -> Floats:
+def log_mass(mass: Array, out: Array = None, xp: Any = np) -> Array:
     """A probability on a scale from about -1 to 1."""
-    out = np.add(mass, np.float32(1e-6), out=out)
-    np.log(out, out=out)
-    out *= np.float32(1 / 7)
+    out = xp.add(mass, 1e-6, out=out)
+    xp.log(out, out=out)
+    out *= 1 / 7
     out += 1
     return out
+
+
+def _batch_sizes(nodes: int) -> tuple[int, int, int]:
+    """How many queries one thread takes, how many all take together, and how many get cosines together."""
+    piece = int(np.clip(_PAIRS_A_PIECE // nodes, 1, _MOST_QUERIES_A_PIECE))
+    in_round = int(np.clip(_PAIRS_A_ROUND // nodes, 1, _MOST_QUERIES_A_ROUND))
+    return piece, in_round, min(_PAIRS_OF_COSINES // _PAIRS_A_ROUND * in_round, _MOST_QUERIES_A_ROUND)
+
+
+def _bytes_needed(seed: Hierarchy, layout: Layout) -> int:
+    """Twice the size of the vectors, the evidence and the ancestor pairs, to leave room for the steps."""
+    nodes = seed.graph.size + 1
+    _, in_round, with_cosines = _batch_sizes(nodes)
+    of_node = sum(table.shape[1] * table.shape[2] + len(DENSE) * with_cosines for table in seed.texts.tables)
+    return (
+        2 * 4 * (nodes * (of_node + len(layout.compared) * (in_round + 1)) + 6 * len(seed.graph.candidates))
+    )
 
 
 def _shelf(seed: Hierarchy) -> Shelf:

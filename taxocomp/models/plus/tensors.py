@@ -1,11 +1,18 @@
-"""The networks' operations and inputs in torch."""
+"""The networks' operations, inputs and device in torch."""
 
 from __future__ import annotations
 
-import torch
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from taxocomp.models.plus.examples import Table
-from taxocomp.models.plus.network import Backend
+import numpy as np
+import torch
+from numpy.typing import NDArray
+
+from taxocomp.arrays import Sparse
+from taxocomp.models.plus.network import Array, Backend, Table
+from taxocomp.threads import Item, Result
 
 
 def _pick(values: torch.Tensor, index: torch.Tensor) -> torch.Tensor:
@@ -23,6 +30,50 @@ TORCH = Backend(
     total=lambda x, index, n: x.new_zeros(len(x), n).scatter_add(1, index, x),
     constant=torch.Tensor.detach,
 )
+
+
+class TorchDevice:
+    """A `Device` in torch."""
+
+    xp: Any = torch
+    ops = TORCH
+    nodes_at_once = 2**18
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def free_bytes(self) -> float:
+        if self._name != "cuda":
+            return math.inf  # Apple's GPU shares the CPU's memory.
+        return torch.cuda.mem_get_info()[0] + torch.cuda.memory_reserved() - torch.cuda.memory_allocated()
+
+    def put(self, values: NDArray[Any]) -> Array:
+        return torch.from_numpy(np.require(values, requirements="CW")).to(self._name)
+
+    def get(self, values: Array) -> NDArray[Any]:
+        return np.asarray(values.cpu().numpy())
+
+    def zeros(self, *shape: int) -> Array:
+        return torch.zeros(shape, device=self._name)
+
+    def scatter(self, matrix: Sparse, out: Array) -> None:
+        entries = matrix.tocoo()
+        out[self.put(entries.row), self.put(entries.col)] = self.put(entries.data)
+
+    def product(self, matrix: Sparse) -> Callable[[Array], Array]:
+        rows = matrix.tocsr()
+        columns, starts = (self.put(index.astype(np.int64)) for index in (rows.indices, rows.indptr[:-1]))
+        weights = self.put(rows.data)
+
+        def times(x: Array) -> Array:
+            # Unlike `index_add`, a bag is summed in a fixed order on a GPU too.
+            bags = torch.nn.functional.embedding_bag
+            return bags(columns, x.T.contiguous(), starts, mode="sum", per_sample_weights=weights).T
+
+        return times
+
+    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        return [work(item) for item in items]
 
 
 def on_device(table: Table, device: str) -> Table:
