@@ -93,7 +93,7 @@ def _edit(document: Document, chance: random.Random) -> Edit:
         chance.choice(_NAMES),
         tuple(chance.sample(keys, min(len(keys), chance.choice([0, 1, 1, 2])))),
     )
-    key = document.derive_id(name, parents) if document.derive_id else chance.choice(keys) + "x"
+    key = document.derive_id(name, parents) if document.derive_id else chance.choice(keys) + "77"
     barred = {*parents, *(above for parent in parents for above in taxonomy.ancestors(parent))}
     children = [
         k for k in keys if k not in barred and not taxonomy.terms[k].external and chance.random() < 0.4

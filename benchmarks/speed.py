@@ -22,7 +22,7 @@ from unittest.mock import patch
 import numpy as np
 
 import taxocomp
-from benchmarks.datasets import load_releases, load_set
+from benchmarks.datasets import RELEASES, load_releases, load_set
 from benchmarks.generated import generated, write_obo
 from benchmarks.proposals import requests
 from benchmarks.releases import as_taxonomy
@@ -31,7 +31,8 @@ from taxocomp.models.plus.ranker import PlusRanker
 from taxocomp.models.plus.shipped import shipped_weights
 from taxocomp.progress import SILENT
 from taxocomp.text.embedders import SentenceEmbedder
-from taxocomp.text.encoders import DEFAULT_ENCODER
+from taxocomp.text.encoders import DEFAULT_ENCODER, TORCH_FILES
+from taxocomp.text.hub import model_folder
 from taxocomp.text.phrases import passage
 
 Row = tuple[str, str, str]
@@ -145,6 +146,20 @@ def embedding(data: Path, folder: Path) -> Iterator[Row]:
     yield f"Embedding {len(texts):,} texts of psi-ms", f"{ours:.1f} s", compared
 
 
+def quantising(data: Path, folder: Path) -> Iterator[Row]:
+    """The shipped ranker on the terms that the newer releases add, with the int8 and the float32 encoder."""
+    exact = model_folder(DEFAULT_ENCODER, TORCH_FILES, SILENT)
+    for name in RELEASES:
+        old, new = load_releases(data, name)
+        found = []
+        for encoder in (None, str(exact)):
+            figures = taxocomp.evaluate(
+                old, taxocomp.Recipe("pretrained", encoder=encoder), against=new
+            ).metrics()
+            found.append(", ".join(f"{figures[key]:.3f}" for key in ("parent_hit@1", "parent_hit@5", "mrr")))
+        yield f"Parent Hit@1, @5 and MRR on {name}", f"{found[0]} in int8", f"{found[1]} in float32"
+
+
 def first_run(data: Path, folder: Path) -> Iterator[Row]:
     """`train` and `check` on psi-ms, each with an empty cache."""
     releases = data / "releases" / "psi-ms"
@@ -204,7 +219,8 @@ def shapes(data: Path, folder: Path) -> Iterator[Row]:
 
 
 PARTS = {
-    part.__name__: part for part in (start_up, warm, reading, embedding, first_run, scoring, scale, shapes)
+    part.__name__: part
+    for part in (start_up, warm, reading, embedding, quantising, first_run, scoring, scale, shapes)
 }
 
 

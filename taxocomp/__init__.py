@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Each is imported on first use, so `im
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from taxocomp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from taxocomp.api.adding import Addition, add

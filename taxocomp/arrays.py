@@ -1,4 +1,4 @@
-"""Array types, and the ragged gather that graphs and lexicons both need."""
+"""Array types, and the few operations on arrays that every layer needs."""
 
 from __future__ import annotations
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from threading import Lock
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import chain, islice
+from threading import RLock
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -13,25 +15,60 @@ Result = TypeVar("Result")
 
 _USUAL_THREADS = 4
 """For a BLAS that cannot be asked, such as Apple's."""
-_ONE_AT_A_TIME = Lock()
-"""The number of BLAS threads belongs to the whole process, and two callers would restore it wrongly."""
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """The results in order, on as many threads as BLAS would use. `work` must not call this again.
+    """All the results, in order."""
+    return list(streamed(work, items, len(items)))
+
+
+def streamed(work: Callable[[Item], Result], items: Iterable[Item], ahead: int) -> Iterator[Result]:
+    """The results in order, with up to `ahead` more in the making, on as many threads as BLAS would use.
 
     Only matrix products use several cores by themselves. Here each item gets one core for all its steps.
     """
-    if len(items) < 2:
-        return [work(item) for item in items]
-    with _ONE_AT_A_TIME:
-        threads = max((library["num_threads"] for library in _blas().info()), default=_USUAL_THREADS)
-        with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(work, items))
+    rest = iter(items)
+    first = list(islice(rest, 2))
+    if len(first) < 2:
+        yield from map(work, first)
+        return
+    waiting: deque[Future[Result]] = deque()
+    with _BLAS.on_one_thread() as threads, ThreadPoolExecutor(threads) as pool:
+        try:
+            for item in chain((first.pop(0) for _ in range(2)), rest):
+                waiting.append(pool.submit(work, item))
+                if len(waiting) > ahead:
+                    yield waiting.popleft().result()
+            while waiting:
+                yield waiting.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
+class _Blas:
+    """Its number of threads belongs to the whole process, so the last of its users restores it."""
 
-    return ThreadpoolController().select(user_api="blas")
+    def __init__(self) -> None:
+        self._lock, self._users, self._threads = RLock(), 0, _USUAL_THREADS
+        self._limit: Any = None
+
+    @contextmanager
+    def on_one_thread(self) -> Iterator[int]:
+        """Gives the number that it had."""
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            if not self._users:
+                self._limit = threadpool_limits(1, "blas")
+                self._threads = self._limit.get_original_num_threads()["blas"] or _USUAL_THREADS
+            self._users += 1
+        try:
+            yield self._threads
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.restore_original_limits()
+
+
+_BLAS = _Blas()

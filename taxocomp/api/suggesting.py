@@ -14,7 +14,7 @@ from taxocomp.arrays import Mask, best
 from taxocomp.curation.duplicates import DuplicateFinder
 from taxocomp.curation.mates import with_mates
 from taxocomp.curation.proposals import Proposer
-from taxocomp.curation.results import Proposal, Suggestion
+from taxocomp.curation.results import Suggestion
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.errors import InputError, UnknownTermError, UsageError
 from taxocomp.models.appraisal import Question
@@ -54,7 +54,7 @@ def suggest(
     model = model or load_model()
     embedders = embedders_for(model.recipe)
     whole = trials.hierarchy(taxonomy, embedders, progress)
-    queries = embed([request.as_term() for request in asked], embedders, progress)
+    queries = embed([request.as_term() for request in asked], embedders, progress, queries=True)
     question = Question(top, leaf, None if branch is None else _from(whole, branch))
     proposer, finder = Proposer(taxonomy, whole), DuplicateFinder(taxonomy)
     appraisals = appraiser(model, whole, lasting=True).appraise(queries, question)
@@ -63,9 +63,7 @@ def suggest(
     with (progress if len(asked) > 1 else SILENT).task("Placing terms", len(asked)) as advance:
         for request, appraisal, near in zip(asked, appraisals, nearest, strict=True):
             duplicates = finder.find(request, near)
-            proposal = proposer.proposal(appraisal, may_refuse=branch is None and not duplicates)
-            if branch is None and not any(map(str.isalnum, request.name + request.definition)):
-                proposal = Proposal((), (), 0.0, fits=False)
+            proposal = proposer.proposal(request, appraisal, may_refuse=branch is None and not duplicates)
             options = proposer.options(appraisal, top)
             found.append(Suggestion(request, duplicates, proposal, options, proposer.positions(appraisal)))
             advance(1)

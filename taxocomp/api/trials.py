@@ -76,10 +76,10 @@ def release_trial(
             remedy="Name the older release first, and the newer one with --against.",
             path=new.source or None,
         )
-    return Trial(seed, embed(queries, embedders, progress), gold)
+    return Trial(seed, embed(queries, embedders, progress, queries=True), gold)
 
 
 def by_name_only(trial: Trial, embedders: Sequence[Embedder], progress: Progress) -> Trial:
     """The same trial with no definitions or synonyms for its queries."""
     bare = [Term(term.id, term.label) for term in trial.queries.terms]
-    return replace(trial, queries=embed(bare, embedders, progress))
+    return replace(trial, queries=embed(bare, embedders, progress, queries=True))

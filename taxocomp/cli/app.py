@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from taxocomp import __version__
 from taxocomp.cli.help import Command, Group
+from taxocomp.version import __version__
 
 COMMANDS = {
     "suggest": "Show where new terms belong.",

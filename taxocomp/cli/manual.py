@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from taxocomp import __version__
 from taxocomp.cli.app import COMMANDS, build
 from taxocomp.cli.help import examples, sections, usage
+from taxocomp.version import __version__
 
 _EXIT_CODES = [
     ("0", "Done."),

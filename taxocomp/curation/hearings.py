@@ -67,7 +67,7 @@ class _Court:
     def __init__(self, seed: Hierarchy) -> None:
         self._graph, self._terms = seed.graph, seed.texts.terms
         self._sizes = np.diff(seed.graph.candidates.starts)
-        self._line = cache(self._find_line)
+        self._line = cache(lambda node: {node, *seed.graph.ancestors_of(node)})
 
     def hear(self, term: Term, own: list[int], is_inner: bool, appraisal: Appraisal) -> Hearing:
         chance, terms = appraisal.parents, self._terms
@@ -101,12 +101,3 @@ class _Court:
             + 1.16 * is_inner
         )
         return float(sigmoid(np.asarray(log_odds)))
-
-    def _find_line(self, node: int) -> set[int]:
-        """The node and all above it."""
-        found, waiting = {node}, [node]
-        while waiting:
-            fresh = set(self._graph.parents_of(waiting.pop()).tolist()) - found
-            found |= fresh
-            waiting += fresh
-        return found

@@ -15,7 +15,7 @@ from taxocomp.curation.likeness import MOST_ADDED_WORDS, Name, defining
 from taxocomp.curation.spelling import SHORTEST_TYPO
 from taxocomp.taxonomy import Term
 
-_CLOSEST = 60
+_CLOSEST_NAMES, _CLOSEST_DEFINITIONS = 60, 15
 _CROWD = 60
 """A word or key that more terms than this share singles out none of them."""
 _BINS = 48
@@ -65,7 +65,7 @@ class Scan:
             for at in np.flatnonzero(letters):
                 shared += self._letters[at].clip(np.uint8(0), letters[at])
             distance = self._lengths + int(letters.sum()) - 2 * shared
-            closest = best(-distance, _CLOSEST + np.count_nonzero(distance <= 1))
+            closest = best(-distance, _CLOSEST_NAMES + int(np.count_nonzero(distance <= 1)))
             found.update(self._owners[at] for at in closest.tolist())
         return found
 
@@ -79,7 +79,7 @@ class Scan:
         shared = np.bincount(owners[ranges(first, last - first)], minlength=len(sizes))
         overlap = 2 * shared / (sizes + len(keys))
         likely = np.flatnonzero(overlap >= _LEAST_OVERLAP)
-        return set(likely[best(overlap[likely], _CLOSEST)].tolist())
+        return set(likely[best(overlap[likely], _CLOSEST_DEFINITIONS)].tolist())
 
     @cached_property
     def _definitions(self) -> tuple[Ints, Ints, Ints]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from taxocomp.arrays import Ints
-from taxocomp.curation.proposals import ANOTHER_PARENT
+from taxocomp.curation.proposals import likely_parents
 from taxocomp.curation.results import Proposal
 from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
@@ -48,7 +48,8 @@ def with_mates(
         for at, appraisal in zip(asked.tolist(), grown.appraise(batch.take(asked), question), strict=True):
             first, confidence = next(iter(appraisal.parents.items()))
             if size <= first < graph.root and confidence >= _SURE and proposals[first - size].fits:
-                parents = tuple(terms[node] for node in _apart(graph, size, appraisal.parents))
+                one_mate = {n: chance for n, chance in appraisal.parents.items() if n < size or n == first}
+                parents = tuple(terms[node] for node in likely_parents(graph, one_mate))
                 (reasons,) = appraisal.reasons([first])
                 wishes.append(
                     (at, first - size, Proposal(parents, (), _DISCOUNT * confidence, True, reasons))
@@ -64,16 +65,6 @@ def with_mates(
     return revised
 
 
-def _apart(graph: Graph, existing: int, confidences: Mapping[int, float]) -> list[int]:
-    """The likeliest parent, and each probable existing one that is not in line with another."""
-    first, *others = confidences
-    chosen = [first]
-    for node in (node for node in others if node < existing and confidences[node] >= ANOTHER_PARENT):
-        if not any(n in graph.descendants_of(node) or node in graph.descendants_of(n) for n in chosen):
-            chosen.append(node)
-    return chosen
-
-
 def _hopeful(terms: Texts, batch: Texts, homes: Sequence[Sequence[int]]) -> Ints:
     """The requests that mention another, or whose genus is about as near to another as to their parent."""
     wording = Wording(batch.terms)
@@ -81,7 +72,7 @@ def _hopeful(terms: Texts, batch: Texts, homes: Sequence[Sequence[int]]) -> Ints
     probes, hopeful = lexicon.probe(wording, _NAMED_IN_TEXT), np.zeros(len(batch), bool)
     for at in range(0, len(batch), _BLOCK):
         rows = np.arange(len(batch))[at : at + _BLOCK]
-        lead = lexicon.scores(probes[rows], _NAMED_IN_TEXT).toarray() - _MOSTLY
+        lead = lexicon.scores(probes[rows]).toarray() - _MOSTLY
         if batch.tables:
             genus = batch.take(rows).vectors(View.GENUS)
             parents = terms.take(np.array([(homes[row] or [0])[0] for row in rows])).vectors(View.NAME)

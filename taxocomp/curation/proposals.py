@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from taxocomp.curation.results import Option, Position, Proposal
+from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.appraisal import Appraisal
-from taxocomp.taxonomy import Taxonomy, Term
+from taxocomp.taxonomy import Request, Taxonomy, Term
 
 ANOTHER_PARENT = 0.5
 ADOPTED = 0.75
@@ -18,11 +19,21 @@ STRANGER = 0.85
 SURE_ENOUGH_ANYWAY = 0.6
 
 
+def likely_parents(graph: Graph, confidences: Mapping[int, float]) -> list[int]:
+    """The likeliest parent, and any other that is probable and neither above nor below one of them."""
+    first, *others = confidences
+    chosen = [first]
+    for node in (node for node in others if confidences[node] >= ANOTHER_PARENT):
+        if not any(n in graph.ancestors_of(node) or node in graph.ancestors_of(n) for n in chosen):
+            chosen.append(node)
+    return chosen
+
+
 class Proposer:
     """Turns appraisals on a taxonomy's live terms into results."""
 
     def __init__(self, taxonomy: Taxonomy, whole: Hierarchy) -> None:
-        self._taxonomy, self._candidates = taxonomy, whole.graph.candidates
+        self._taxonomy, self._graph, self._candidates = taxonomy, whole.graph, whole.graph.candidates
         self._terms: list[Term | None] = [*whole.texts.terms, None, None]
         self._ancestors = lru_cache(4096)(taxonomy.ancestors)
 
@@ -46,15 +57,14 @@ class Proposer:
             options.append(Option(self._terms[node], path, appraisal.parents[node], adopted, reasons))
         return tuple(options)
 
-    def proposal(self, appraisal: Appraisal, may_refuse: bool = True) -> Proposal:
-        """The likeliest parent, any other that is probable and not in line with it, and sure children."""
-        (first, confidence), *others = appraisal.parents.items()
+    def proposal(self, request: Request, appraisal: Appraisal, may_refuse: bool = True) -> Proposal:
+        """The likely parents and the sure children, or no place for a request that is foreign or wordless."""
+        confidence = next(iter(appraisal.parents.values()))
+        if may_refuse and not any(map(str.isalnum, request.name + request.definition)):
+            return Proposal((), (), 0.0, fits=False)
         if may_refuse and appraisal.stranger > STRANGER and confidence < SURE_ENOUGH_ANYWAY:
             return Proposal((), (), confidence * (1 - appraisal.stranger), fits=False)
-        parents = self._present([first])
-        for other in self._present([node for node, chance in others if chance >= ANOTHER_PARENT]):
-            if parents and not any(self._above(other, p) or self._above(p, other) for p in parents):
-                parents.append(other)
+        parents = self._present(likely_parents(self._graph, appraisal.parents))
         return Proposal(tuple(parents), self._adopted(appraisal, parents), confidence)
 
     def _adopted(self, appraisal: Appraisal, parents: Sequence[Term]) -> tuple[Term, ...]:

@@ -49,6 +49,7 @@ _AMERICAN = [
         ("disc(?=s?$)", "disk"),
     )
 ]
+_BRITISH = re.compile("|".join(british.pattern for british, _ in _AMERICAN))
 _IRREGULAR = {
     "analyses": "analysis",
     "axes": "axis",
@@ -101,7 +102,7 @@ def words(text: str) -> tuple[str, ...]:
 @lru_cache(maxsize=1 << 16)
 def american(word: str) -> str:
     """The word that its British and American spellings share."""
-    for british, replacement in _AMERICAN if len(word) > 3 else ():
+    for british, replacement in _AMERICAN if len(word) > 3 and _BRITISH.search(word) else ():
         word = british.sub(replacement, word)
     return word
 

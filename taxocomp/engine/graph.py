@@ -74,6 +74,16 @@ class Graph:
         starts = self.candidates.starts
         return self.candidates.child[starts[node] : starts[node + 1] - 1]
 
+    def ancestors_of(self, node: int) -> set[int]:
+        """The nodes anywhere above, however far. A node is among its own only on a cycle."""
+        found: set[int] = set()
+        waiting = [node]
+        while waiting:
+            fresh = set(self.parents_of(waiting.pop()).tolist()) - found
+            found |= fresh
+            waiting += fresh
+        return found
+
     def has_parent(self) -> Mask:
         """Which terms are under another term."""
         found: Mask = np.diff(self._asserted[: self.size, : self.size].indptr) > 0

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import safetensors.numpy
 
-from taxocomp import __version__
 from taxocomp.errors import ModelError
 from taxocomp.models.interface import Weights
+from taxocomp.version import __version__
 
 FORMAT = 1
 LARGEST_FILE = 2**30

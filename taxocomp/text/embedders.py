@@ -27,13 +27,19 @@ _WORD = re.compile(r"[^\W_]+")
 class Embedder(Protocol):
     """A source of vectors."""
 
-    def embed(self, terms: Sequence[Term], progress: Progress) -> Floats:
-        """float16 [term, view, width], each of length one or zero."""
+    def embed(self, terms: Sequence[Term], progress: Progress, queries: bool = False) -> Floats:
+        """float16 [term, view, width], each of length one or zero. A taxonomy comes before its `queries`."""
 
 
-def embed(terms: Sequence[Term], embedders: Sequence[Embedder], progress: Progress = SILENT) -> Texts:
+def embed(
+    terms: Sequence[Term],
+    embedders: Sequence[Embedder],
+    progress: Progress = SILENT,
+    *,
+    queries: bool = False,
+) -> Texts:
     """Terms with their vectors from each embedder."""
-    return Texts.of(terms, *(embedder.embed(terms, progress) for embedder in embedders))
+    return Texts.of(terms, *(embedder.embed(terms, progress, queries) for embedder in embedders))
 
 
 class SentenceEmbedder:
@@ -45,7 +51,7 @@ class SentenceEmbedder:
         self._cache = VectorCache(_identity(name))
         self._encoder: Encoder | None = None
 
-    def embed(self, terms: Sequence[Term], progress: Progress) -> Floats:
+    def embed(self, terms: Sequence[Term], progress: Progress, queries: bool = False) -> Floats:
         return shelf_for(terms, _identity(self.name))("vectors", lambda: [self._table(terms, progress)])[0]
 
     def _table(self, terms: Sequence[Term], progress: Progress) -> Floats:
@@ -113,10 +119,10 @@ class WordEmbedder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._by_id: bool | None = None
-        """Settled by the first terms embedded, which are the taxonomy's. Later ones are queries."""
+        self._by_id = False
+        """Whether the file is keyed by the taxonomy's IDs."""
 
-    def embed(self, terms: Sequence[Term], progress: Progress) -> Floats:
+    def embed(self, terms: Sequence[Term], progress: Progress, queries: bool = False) -> Floats:
         from taxocomp.text.word_vectors import read_vectors
 
         parts = [
@@ -132,8 +138,7 @@ class WordEmbedder:
             return [row for key in keys if (row := index.get(key, index.get(key.casefold()))) is not None]
 
         # IDs such as 7 are also words of a word-vector file, so they count only when most terms have one.
-        are_queries = self._by_id is not None
-        if not are_queries:
+        if not queries:
             self._by_id = 2 * sum(term.id in vectors.index for term in terms) > len(terms)
         table = np.zeros((len(terms), len(View), vectors.matrix.shape[1]), np.float16)
         covered = 0
@@ -148,7 +153,12 @@ class WordEmbedder:
             )
             whole, alone, opening = unit(sums)
             table[at] = unit(np.stack([whole + alone, alone, whole + 2 * alone, opening]))
-        if not are_queries:
+        if not queries:
+            if vectors.not_utf8 and covered < len(terms):
+                progress.say(
+                    f"{vectors.not_utf8:,} of the words in {self.path.name} are not UTF-8, and are read as "
+                    "Windows-1252. If the file has another encoding, convert it to UTF-8."
+                )
             self._report(covered, len(terms), progress)
         elif covered < len(terms):
             missed = (

@@ -19,6 +19,7 @@ from taxocomp.text.hub import WAYS_OUT, model_folder
 DEFAULT_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
 LARGE_ENCODER = "sentence-transformers/all-mpnet-base-v2"
 MOST_TOKENS = 128
+TORCH_FILES = ("config.json", "tokenizer.json", "model.safetensors")
 _DEFAULT_AS_ONNX = "Xenova/all-MiniLM-L6-v2"
 _ONNX_FILES = ("tokenizer.json", "onnx/model_quantized.onnx")
 _TOKENS_PER_BATCH = 2048
@@ -40,7 +41,7 @@ def open_encoder(name: str, device: str, progress: Progress) -> Encoder:
     elif Path(name).is_dir():
         folder = Path(name)
     else:
-        folder = model_folder(name, ("config.json", "tokenizer.json", "model.safetensors"), progress)
+        folder = model_folder(name, TORCH_FILES, progress)
     try:
         return OnnxEncoder(folder) if (folder / _ONNX_FILES[1]).is_file() else TorchEncoder(folder, device)
     except ModelError:

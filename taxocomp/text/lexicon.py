@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -31,72 +31,60 @@ def alike(kind: str) -> Match:
     return Match(kind, "cosine", kind, "cosine")
 
 
-@dataclass(frozen=True)
-class Postings:
-    """Which terms have each feature. Rarity comes from these terms alone, never from a query."""
-
-    keys: Ints
-    matrix: Sparse
-    """[feature, term]."""
-
-    @classmethod
-    def of(cls, bag: Bag, terms: int, weighing: Weighing) -> Postings:
-        """Index one kind of feature."""
-        keys, matrix = _tabulate(bag, terms)
-        counts = np.diff(matrix.indptr)
-        _weigh(matrix, np.repeat(_rarity(counts, terms), counts), weighing)
-        return cls(keys, matrix)
-
-    def probe(self, bag: Bag, queries: int, weighing: Weighing) -> Sparse:
-        """[query, feature]. A feature that no term has still counts towards a query's length."""
-        keys, matrix = _tabulate(bag, queries)
-        at = np.searchsorted(self.keys, keys)
-        known = at < len(self.keys)
-        known[known] = self.keys[at[known]] == keys[known]
-        at = np.where(known, at, 0)
-        starts = self.matrix.indptr
-        counts = np.where(known, starts[(at + 1).clip(max=len(self.keys))] - starts[at], 0)
-        sizes = np.diff(matrix.indptr)
-        _weigh(matrix, np.repeat(_rarity(counts, self.matrix.shape[1]), sizes), weighing)
-        keep = np.repeat(known, sizes)
-        entries = matrix.indices[keep], np.repeat(at, sizes)[keep].astype(np.int32)
-        return sp.csr_array((matrix.data[keep], entries), shape=(queries, len(self.keys)))
-
-
 class Lexicon:
-    """A taxonomy's wording, indexed for a fixed list of matches."""
+    """A taxonomy's wording, indexed for a fixed list of matches. Rarity comes from its terms alone."""
 
     def __init__(self, wording: Wording, matches: list[Match], shelf: Shelf = no_shelf) -> None:
         kinds = sorted({(match.term, match.term_weighing) for match in matches})
-
-        def index() -> Arrays:
-            made = (Postings.of(getattr(wording, kind)(), len(wording), weighing) for kind, weighing in kinds)
-            return [
-                array for p in made for array in (p.keys, p.matrix.data, p.matrix.indices, p.matrix.indptr)
-            ]
-
-        arrays = iter(shelf("lexicon", index))
-        self.postings = {
-            kind: Postings(keys, sp.csr_array(tuple(matrix), shape=(len(keys), len(wording))))
-            for kind, keys, *matrix in zip(kinds, arrays, arrays, arrays, arrays, strict=True)
-        }
+        self._keys, ends, *matrix = shelf("postings", lambda: _index(wording, kinds))
+        self._postings = sp.csr_array(tuple(matrix), shape=(len(self._keys), len(wording)))
+        """[feature, term], one kind of feature after another."""
+        self._features = dict(zip(kinds, map(slice, [0, *ends[:-1].tolist()], ends.tolist()), strict=True))
 
     def probe(self, queries: Wording, match: Match) -> Sparse:
-        """The queries' side of a match."""
-        bag = getattr(queries, match.query)()
-        return self.postings[match[2:]].probe(bag, len(queries), match.query_weighing)
+        """[query, feature]. A feature that no term has still counts towards a query's length."""
+        keys, matrix = _tabulate(getattr(queries, match.query)(), len(queries))
+        features, starts = self._features[match[2:]], self._postings.indptr
+        at = features.start + np.searchsorted(self._keys[features], keys)
+        known = at < features.stop
+        known[known] = self._keys[at[known]] == keys[known]
+        counts = np.zeros(len(keys), np.int64)
+        counts[known] = starts[at[known] + 1] - starts[at[known]]
+        sizes = np.diff(matrix.indptr)
+        _weigh(matrix, np.repeat(_rarity(counts, self._postings.shape[1]), sizes), match.query_weighing)
+        keep = np.repeat(known, sizes)
+        entries = matrix.indices[keep], np.repeat(at, sizes)[keep].astype(np.int32)
+        return sp.csr_array((matrix.data[keep], entries), shape=(len(queries), len(self._keys)))
 
-    def scores(self, probe: Sparse, match: Match) -> Sparse:
-        """[query, term], from 0 to 1."""
-        scores = probe @ self.postings[match[2:]].matrix
-        scores.data.clip(max=1, out=scores.data)
-        return scores
+    def scores(self, probes: Sparse) -> Sparse:
+        """[probe, term]. An entry may come in several parts, and their sum may pass one.
+
+        Leaving the sum to whoever makes the matrix dense is three times as quick as a sparse product.
+        """
+        rows = self._postings[probes.indices]
+        rows.data *= np.repeat(probes.data, np.diff(rows.indptr))
+        parts = rows.data, rows.indices, rows.indptr[probes.indptr]
+        return sp.csr_array(parts, shape=(probes.shape[0], rows.shape[1]))
 
     def paired(self, probe: Sparse, match: Match, queries: Ints, terms: Ints) -> Floats:
         """The scores of given (query, term) pairs."""
-        by_term = self.postings[match[2:]].matrix.T.tocsr()
-        scores: Floats = probe[queries].multiply(by_term[terms]).sum(axis=1).clip(max=1)
+        features = self._features[match[2:]]
+        by_query, by_term = probe[:, features], self._postings[features].T.tocsr()
+        scores: Floats = by_query[queries].multiply(by_term[terms]).sum(axis=1).clip(max=1)
         return scores
+
+
+def _index(wording: Wording, kinds: Sequence[tuple[str, Weighing]]) -> Arrays:
+    """The features' keys, where each kind ends among them, and the three arrays of the postings."""
+    keys, matrices = [], []
+    for kind, weighing in kinds:
+        own, matrix = _tabulate(getattr(wording, kind)(), len(wording))
+        counts = np.diff(matrix.indptr)
+        _weigh(matrix, np.repeat(_rarity(counts, len(wording)), counts), weighing)
+        keys.append(own)
+        matrices.append(matrix)
+    whole = sp.vstack(matrices, format="csr")
+    return np.concatenate(keys), np.cumsum(list(map(len, keys))), whole.data, whole.indices, whole.indptr
 
 
 def _tabulate(bag: Bag, rows: int) -> tuple[Ints, Sparse]:

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from taxocomp import __version__
 from taxocomp.taxonomy import Term
 from taxocomp.text.cache import cache_folder
+from taxocomp.version import __version__
 
 FORMAT = 1
 FEWEST_TERMS = 1000

@@ -48,6 +48,8 @@ class WordVectors:
 
     index: dict[str, int]
     matrix: NDArray[np.float32]
+    not_utf8: int = 0
+    """How many of the file's words are not."""
 
 
 def read_vectors(path: Path, wanted: Collection[str] | None = None) -> WordVectors:
@@ -75,6 +77,7 @@ class _Reader:
         self.width = 0
         self.rows = 0
         self.line = 0
+        self.not_utf8 = 0
 
     def read(self, stream: io.BufferedReader) -> WordVectors:
         head = stream.peek(_BLOCK)[:65_536]
@@ -101,7 +104,8 @@ class _Reader:
             )
         if not self.rows:
             raise self._error("the file is empty: it has no vectors", _DOWNLOAD)
-        return WordVectors(self.index, np.frombuffer(self.values, "<f4").reshape(-1, self.width))
+        matrix = np.frombuffer(self.values, "<f4").reshape(-1, self.width)
+        return WordVectors(self.index, matrix, self.not_utf8)
 
     def _refuse_other_files(self, head: bytes) -> None:
         for magic, (kind, remedy) in _OTHER_FILES.items():
@@ -159,7 +163,7 @@ class _Reader:
         except ValueError:
             bad = next(field for field in fields if b"," in field or not _NUMBER.fullmatch(field))
             raise self._error(
-                f"{_decode(bad)[:40]!r} is not a number",
+                f"{bad.decode(errors='replace')[:40]!r} is not a number",
                 "Write numbers with a decimal point, and separate them by spaces.",
             ) from None
 
@@ -184,7 +188,10 @@ class _Reader:
             start = space + 1 + size
 
     def _keep(self, key: bytes) -> str | None:
-        word = _decode(key)
+        try:
+            word = key.decode()
+        except UnicodeDecodeError:  # Even in a UTF-8 file: word2vec cuts long words within a character.
+            word, self.not_utf8 = key.decode("cp1252", errors="replace"), self.not_utf8 + 1
         wanted = self.wanted is None or word in self.wanted or word.casefold() in self.wanted
         return word if wanted and word and word not in self.index else None
 
@@ -234,10 +241,3 @@ def _width_of(row: bytes) -> int:
         if first.isdigit() and len(first) > 1 and all(b"." in value for value in values):
             return len(values)
     return len(numbers)
-
-
-def _decode(key: bytes) -> str:
-    try:
-        return key.decode()
-    except UnicodeDecodeError:  # word2vec cuts long words in the middle of a character.
-        return key.decode("cp1252", errors="replace")

@@ -215,3 +215,17 @@ def test_mistyped_real_names_are_found(data):
     for term in chance.sample(terms, 25):
         for name in (term.label[:-4] + term.label[-3:], term.label.replace(" ", "-").upper()):
             assert term in [duplicate.term for duplicate in finder.find(Request(name))], name
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        DEFINITION,
+        "Переносной телефон для звонков, работающий в сотовой сети.",
+        "Cats, dogs and pigs as pets.",
+    ],
+)
+def test_a_shared_definition_is_found_among_thousands_that_resemble_it(definition):
+    others = [Term(str(n), f"model {n}", f"{definition[:-9]} no {n}.") for n in range(2500)]
+    (found,) = find(Request("handset", definition), *others, Term("same", "gadget", definition))
+    assert (found.term.id, found.reason) == ("same", "it has the same definition")

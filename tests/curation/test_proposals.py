@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from taxocomp import Taxonomy, Term
+from taxocomp import Request, Taxonomy, Term
 from taxocomp.api.trials import hierarchy
 from taxocomp.curation.proposals import Proposer
 from taxocomp.models.appraisal import Appraisal
@@ -13,13 +13,13 @@ TAXONOMY = Taxonomy.of(
 )
 
 
-def proposed(parents, children, stranger=0.0):
+def proposed(parents, children, stranger=0.0, name="new"):
     node = {key: at for at, key in enumerate([*PARENTS, "^"])}
     parents, children = (
         {node[key]: chance for key, chance in given.items()} for given in (parents, children)
     )
     appraisal = Appraisal(parents, children, *np.zeros((4, 0), int), stranger)
-    found = Proposer(TAXONOMY, hierarchy(TAXONOMY, [], SILENT)).proposal(appraisal)
+    found = Proposer(TAXONOMY, hierarchy(TAXONOMY, [], SILENT)).proposal(Request(name), appraisal)
     return "".join(t.id for t in found.parents), "".join(t.id for t in found.children), found.fits
 
 
@@ -42,3 +42,7 @@ def test_proposals(parents, children, expected):
 def test_a_stranger_is_refused_unless_its_parent_is_plain():
     assert proposed({"b": 0.2}, {"c": 0.95}, stranger=0.99) == ("", "", False)
     assert proposed({"b": 0.95}, {}, stranger=0.99) == ("b", "", True)
+
+
+def test_a_name_with_no_letter_or_digit_has_no_place():
+    assert proposed({"b": 0.9}, {}, name="???") == ("", "", False)

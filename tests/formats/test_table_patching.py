@@ -227,3 +227,13 @@ def check_random_edit(seed, layout):
 def test_any_edit_reads_back_and_leaves_other_rows_alone(layout):
     for seed in range(40):
         check_random_edit(seed, layout)
+
+
+def test_a_root_that_only_the_parent_columns_name_keeps_its_name_beside_a_second_parent():
+    old = document("parent id,parent name,child id,child name\n1,A,2,B\n")
+    patched = old.patch(Edit((Term("9", "x|y"),), (Edge("2", "9"),)))
+    assert {key: term.label for key, term in patched.taxonomy.terms.items()} == {
+        "1": "A",
+        "2": "B",
+        "9": "x|y",
+    }

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from taxocomp.errors import EditError
+from taxocomp.formats.turtle import block_editor
 from taxocomp.taxonomy import Edge, Edit
 from tests.formats.rdf_cases import EX, assert_patch, in_turtle, insertion, opened
 
@@ -338,3 +339,13 @@ def test_a_name_stays_text(name, written):
 def test_an_id_that_is_no_iri_is_refused(new):
     with pytest.raises(EditError, match="cannot be the ID"):
         opened(in_turtle(":A a owl:Class .")).patch(insertion(new, above=""))
+
+
+def test_removing_many_objects_scans_their_statement_only_a_few_times(monkeypatch):
+    scans, scanner = [], block_editor.Scanner
+    monkeypatch.setattr(block_editor, "Scanner", lambda *given: scans.append(1) or scanner(*given))
+    others = [f":P{number}" for number in range(500)]
+    old = in_turtle(f":Z a owl:Class ; rdfs:subClassOf {', '.join(others)}, :A .\n")
+    patched = opened(old).patch(Edit(removed=tuple(Edge(EX + "Z", EX + name[1:]) for name in others)))
+    assert patched.new_text == in_turtle(":Z a owl:Class ; rdfs:subClassOf :A .\n")
+    assert len(scans) < 15

@@ -16,6 +16,7 @@ from taxocomp.models.registry import method
 from taxocomp.progress import SILENT
 from taxocomp.recipe import Recipe
 from taxocomp.text.texts import Texts
+from tests.models.devices import OneDevice
 from tests.models.trials import hierarchy_of, tangle, tree, trial_of
 
 TRIAL = trial_of(tree(300))
@@ -143,22 +144,6 @@ def test_blocks_of_scores_are_bounded_and_change_no_score(monkeypatch):
     blocks = list(ranker.blocks(TRIAL.seed, TRIAL.queries))
     assert max(len(block) for block in blocks) == 4
     np.testing.assert_allclose(torch.cat(blocks), whole, atol=1e-4)
-
-
-class OneDevice(torch.overrides.TorchFunctionMode):
-    """Fails when an operation mixes devices, which the meta device alone would often let pass."""
-
-    largest = 0
-    """The most numbers in any tensor that an operation has returned."""
-
-    def __torch_function__(self, function, types, args=(), kwargs=None):
-        given = [item for arg in args for item in (arg if isinstance(arg, list | tuple) else [arg])]
-        devices = {item.device.type for item in given if isinstance(item, torch.Tensor) and item.dim()}
-        assert len(devices) <= 1, function
-        result = function(*args, **(kwargs or {}))
-        if isinstance(result, torch.Tensor):
-            self.largest = max(self.largest, result.numel())
-        return result
 
 
 @pytest.mark.parametrize("name", LEARNED)

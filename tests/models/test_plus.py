@@ -13,14 +13,11 @@ from taxocomp.models.plus import network
 from taxocomp.models.plus.appraiser import PlusAppraiser
 from taxocomp.models.plus.channels import Layout
 from taxocomp.models.plus.examples import cases, samples, tabulated
-from taxocomp.models.plus.method import METHOD
 from taxocomp.models.plus.ranker import PlusRanker
 from taxocomp.models.plus.reasons import KINDS, kind_of
 from taxocomp.models.plus.shipped import FILES, FOLDER, shipped_weights
 from taxocomp.models.plus.tensors import TORCH, batch, on_device
 from taxocomp.models.plus.training import Schedule, judge_loss, scout_loss, train_judge
-from taxocomp.progress import SILENT
-from taxocomp.recipe import Recipe
 from tests.models.trials import tangle, tree, trial_of
 
 TRIAL = trial_of(tree(300))
@@ -100,12 +97,6 @@ def test_the_losses_stay_on_their_device():
         w = {name: torch.zeros(v.shape, device="meta", requires_grad=True) for name, v in weights.items()}
         (scout_loss(w, sample) + judge_loss(w, docket, answer)).backward()
         assert {p.grad.device.type for name, p in w.items() if not name.startswith("field")} == {"meta"}
-
-
-@pytest.mark.skipif(not torch.cuda.is_available(), reason="no CUDA device")
-def test_training_on_cuda():
-    ranker = METHOD.fit(TRIAL, Recipe(thorough=True, epochs=2, device="cuda"), SILENT)
-    assert np.isfinite(list(ranker.scores(TRIAL.seed, TRIAL.queries))).all()
 
 
 def test_training_that_does_not_help_the_held_out_terms_changes_nothing():

@@ -15,7 +15,7 @@ KINDS = [name for name in vars(Wording) if not name.startswith("_")]
 def scores(match, *queries, terms=TERMS):
     lexicon = Lexicon(Wording(terms), [match])
     asked = Wording([Term("q", query) if isinstance(query, str) else query for query in queries])
-    return lexicon.scores(lexicon.probe(asked, match), match).toarray()
+    return lexicon.scores(lexicon.probe(asked, match)).toarray()
 
 
 def test_the_cosine_weighs_words_by_their_rarity_among_the_terms():

@@ -64,10 +64,12 @@ class ParentTable:
         separator, parents = self.parents_in(row)
         if len(parents) > 1:
             self.separators[separator] += 1
-        for written, parent in parents:
+        cell = row[self.table.columns.get("parent_label")]
+        labels = split_list(cell, separator.strip()) if len(parents) > 1 else [cell]
+        for at, (written, parent) in enumerate(parents):
             if parent not in self.terms:
                 # A table of pairs has no row for a root. With IDs, a term that has no row is external.
-                label = row[self.table.columns.get("parent_label")] if len(parents) == 1 else ""
+                label = labels[at] if len(labels) == len(parents) else ""
                 if label or not self.has_ids:
                     named = "label" in self.table.columns.roles
                     self.collector.mention(parent, label or (parent if named else ""), row.line)

@@ -97,10 +97,10 @@ class ParentsPatch:
         separator = self.separator or "|"
         if len(names) == 1 or any(separator.strip() in name or "|" in name for name in names):
             separator = separator if "|" in separator else "|"
-        entry.parents = parents
+        entry.parents, labels = parents, [self.after.terms[key].label for key in parents]
         entry.cells |= self.table.columns.cells(
             parent=join_list(names, separator) or self.reading.root_mark,
-            parent_label=separator.join(self.after.terms[key].label for key in parents),
+            parent_label=join_list(labels, separator) if labels[1:] else "".join(labels),
         )
         return entry
 

@@ -46,8 +46,10 @@ class BlockEditor:
                 self._change(Splice(same[0].start, same[0].end, self.speller.value(pair[1], self.scope)))
             else:
                 self._add(pair)
-        while gone := [index for index, entry in enumerate(self.entries) if entry[:2] in removed]:
-            self._remove(gone[0])
+        unwanted = set(removed)
+        while gone := [index for index, entry in enumerate(self.entries) if entry[:2] in unwanted]:
+            # Neighbours would share a separator, so at most every other one goes in a round.
+            self._change(*map(self._removal, gone[::2]))
 
     def _change(self, *splices: Splice) -> None:
         self.text = apply_splices(self.text, splices)
@@ -86,7 +88,7 @@ class BlockEditor:
         else:
             self._change(Splice(entry.end, entry.end, separator + written))
 
-    def _remove(self, index: int) -> None:
+    def _removal(self, index: int) -> Splice:
         """The object goes with one separator, and with its verb if no other needs it. Comments stay."""
         entry = self.entries[index]
         before = self.entries[index - 1] if index else None
@@ -103,4 +105,4 @@ class BlockEditor:
         while "#" in gap and (separator := _SEPARATOR.match(gap)):
             gap = separator[1].rstrip(" \t") + gap[separator.end() :]
         kept = "" if "#" not in gap else gap if end == entry.end else gap.lstrip()
-        self._change(Splice(start, end, kept))
+        return Splice(start, end, kept)

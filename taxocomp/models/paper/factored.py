@@ -13,15 +13,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import torch
 from torch import Tensor
 
 from taxocomp.models.paper.network import FEATURES
-
-if TYPE_CHECKING:
-    from taxocomp.models.paper.tmn import TripletMatchingNetwork
 
 POSITIONS_PER_CPU_THREAD = 512
 POSITIONS_PER_GPU = 32_768
@@ -31,15 +28,23 @@ _LARGEST_EXPONENT = 80.0
 """e^80 times a channel still fits float32, and a gate is fully open or shut long before."""
 
 
+class Gated(Protocol):
+    """What the scorer reads of a network. `TripletMatchingNetwork` explains each."""
+
+    @property
+    def primal(self) -> Tensor: ...
+    def probes(self, queries: Tensor) -> tuple[Tensor, Tensor]: ...
+    def features_reading(self, end: int) -> list[int]: ...
+
+
 class FactoredScorer:
     """Scores all the (parent, child) rows of `ends` for a block of queries."""
 
-    def __init__(self, network: TripletMatchingNetwork, nodes: Tensor, ends: Tensor) -> None:
-        assert network.gates is not None
+    def __init__(self, network: Gated, gates: Tensor, nodes: Tensor, ends: Tensor) -> None:
         self._network, self._nodes, self._ends = network, nodes, ends
-        self._query_gates, self._position_gates = network.gates.tensor_split([nodes.shape[1]], dim=1)
+        self._query_gates, self._position_gates = gates.tensor_split([nodes.shape[1]], dim=1)
         fits = 4 * nodes.numel() <= MOST_NUMBERS_KEPT
-        self._kept = [nodes @ gates.T for gates in self._position_gates.chunk(2, dim=1)] if fits else []
+        self._kept = [nodes @ half.T for half in self._position_gates.chunk(2, dim=1)] if fits else []
         on_cpu = nodes.device.type == "cpu"
         self._chunk = POSITIONS_PER_CPU_THREAD if on_cpu else POSITIONS_PER_GPU
 

@@ -85,7 +85,7 @@ class TripletMatchingNetwork(Network):
     def scorer(self, nodes: Tensor, ends: Tensor) -> Scorer:
         if self.gates is None:
             return super().scorer(nodes, ends)
-        return FactoredScorer(self, nodes, ends)
+        return FactoredScorer(self, self.gates, nodes, ends)
 
 
 METHOD = method_of(lambda channels, recipe, rng: TripletMatchingNetwork(channels, recipe.without))

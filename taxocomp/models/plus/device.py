@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from taxocomp.arrays import Sparse
 from taxocomp.devices import resolve_device
 from taxocomp.models.plus.network import NUMPY, Array, Backend
-from taxocomp.threads import Item, Result, in_parallel
+from taxocomp.threads import Item, Result, streamed
 
 
 class Device(Protocol):
@@ -36,13 +36,13 @@ class Device(Protocol):
         """A new float32 array."""
 
     def scatter(self, matrix: Sparse, out: Array) -> None:
-        """Write a sparse matrix over zeros of the same shape."""
+        """Write a sparse matrix over zeros of the same shape, summing the parts of an entry."""
 
     def product(self, matrix: Sparse) -> Callable[[Array], Array]:
         """The function from x [query, column] to `x @ matrix.T`."""
 
-    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """The results in order."""
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item], ahead: int) -> Iterator[Result]:
+        """The results in order, with at most `ahead` more in the making."""
 
 
 class Host:
@@ -70,8 +70,8 @@ class Host:
     def product(self, matrix: Sparse) -> Callable[[Array], Array]:
         return lambda x: (matrix @ x.T).T
 
-    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        return in_parallel(work, items)
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item], ahead: int) -> Iterator[Result]:
+        return streamed(work, items, ahead)
 
 
 HOST = Host()

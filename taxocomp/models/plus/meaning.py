@@ -114,7 +114,7 @@ class Meaning:
             for query, kind in enumerate(defined.tolist()):
                 part[len(COSINES) :, query] /= lengths[kind][:, block]
 
-        device.map(fill, blocks(terms, device.nodes_at_once))
+        list(device.map(fill, blocks(terms, device.nodes_at_once), ahead=terms))
         return out
 
     def ties(self, defined: bool) -> Floats:

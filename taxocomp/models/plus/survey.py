@@ -5,10 +5,10 @@ from __future__ import annotations
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from taxocomp.arrays import Floats, Ints, Sparse, blocks
 from taxocomp.engine.graph import Graph
@@ -25,10 +25,9 @@ from taxocomp.text.wording import Wording
 from taxocomp.threads import Result
 
 # In pairs of a query and a node. Cosines are quickest for many queries at once, and all else for few.
-_PAIRS_A_PIECE = 2**17
-_PAIRS_A_ROUND = 2**20
-_PAIRS_OF_COSINES = 2**22
-_MOST_QUERIES_A_PIECE, _MOST_QUERIES_A_ROUND = 16, 64
+_PAIRS_A_PIECE, _MOST_QUERIES_A_PIECE = 2**17, 16
+_PAIRS_AHEAD, _MOST_PIECES_AHEAD = 2**19, 8
+_PAIRS_OF_COSINES, _MOST_QUERIES_OF_COSINES = 2**22, 64
 _QUERIES_PREPARED_AT_ONCE = 512
 _SHARPNESS = 20
 
@@ -43,13 +42,23 @@ class Evidence:
     """[query, feature], in the order of `Layout.of_query`."""
 
 
-@dataclass(frozen=True)
-class _Asked:
-    """The queries' side of the evidence, a row for each."""
+class _Piece(NamedTuple):
+    """A few queries, ready for one thread."""
 
-    lexical: Sequence[Sparse]
+    lexical: Sparse
+    """[channel × query, feature]."""
+    cosines: Sequence[Array]
     own: Floats
     unseen: Sequence[Ints]
+
+
+class _Sizes(NamedTuple):
+    piece: int
+    """The queries that one thread takes."""
+    ahead: int
+    """The pieces that are in the making."""
+    cosines: int
+    """The queries that get their cosines together."""
 
 
 class Survey:
@@ -89,24 +98,24 @@ class Survey:
 
         `unseen` has for each query the nodes that must not speak for it, and so resemble it in nothing.
         """
-        piece, in_round, with_cosines = _batch_sizes(self.graph.size + 1)
+        ahead = _batch_sizes(self.graph.size + 1).ahead
+        return self.device.map(lambda piece: use(self._evidence(piece)), self._pieces(queries, unseen), ahead)
 
-        def work(asked: _Asked, cosines: Sequence[Array], first: int, rows: slice) -> Result:
-            own = slice(rows.start - first, rows.stop - first)
-            return use(self._evidence(asked, rows, [of_embedder[:, own] for of_embedder in cosines]))
-
-        for some in blocks(len(queries), _QUERIES_PREPARED_AT_ONCE // with_cosines * with_cosines):
-            batch = queries.take(np.arange(some.start, some.stop))
-            asked = self._asked(batch, (unseen or [])[some])
+    def _pieces(self, queries: Texts, unseen: Sequence[Ints] | None) -> Iterator[_Piece]:
+        sizes = _batch_sizes(self.graph.size + 1)
+        for some in blocks(len(queries), _QUERIES_PREPARED_AT_ONCE // sizes.cosines * sizes.cosines):
+            batch, hidden = queries.take(np.arange(some.start, some.stop)), (unseen or [])[some]
+            lexical, own = self._probes(batch)
             probed = [(meaning, *meaning.probes(batch)) for meaning in self.meanings]
-            for wide in blocks(len(batch), with_cosines):
+            channel_starts = np.arange(len(LEXICAL))[:, None] * len(batch)
+            for wide in blocks(len(batch), sizes.cosines):
                 cosines = [meaning.compare(probes[:, wide], kind[wide]) for meaning, probes, kind in probed]
-                for rows in blocks(wide.stop, in_round, wide.start):
-                    pieces = blocks(rows.stop, piece, rows.start)
-                    yield from self.device.map(partial(work, asked, cosines, wide.start), pieces)
-                del cosines  # Before the next are made.
+                for at in blocks(wide.stop - wide.start, sizes.piece):
+                    rows = np.arange(wide.start, wide.stop)[at]
+                    words = lexical[(channel_starts + rows).ravel()]
+                    yield _Piece(words, [part[:, at] for part in cosines], own[rows], hidden[wide][at])
 
-    def _asked(self, queries: Texts, unseen: Sequence[Ints]) -> _Asked:
+    def _probes(self, queries: Texts) -> tuple[Sparse, Floats]:
         wording = Wording(queries.terms)
         lexical = {name: self.lexicon.probe(wording, match) for name, match in LEXICAL.items()}
         own = [
@@ -116,25 +125,26 @@ class Survey:
             np.tile(self._scale, (len(queries), 1)),
             *(meaning.of_queries(queries) for meaning in self.meanings),
         ]
-        return _Asked(list(lexical.values()), np.column_stack(own), unseen)
+        return sp.vstack(list(lexical.values()), format="csr"), np.column_stack(own)
 
-    def _evidence(self, asked: _Asked, rows: slice, cosines: Sequence[Array]) -> Evidence:
+    def _evidence(self, piece: _Piece) -> Evidence:
         device, layout, channels = self.device, self.layout, len(self.layout.channels)
-        compared = device.zeros(len(layout.compared), rows.stop - rows.start, self.graph.size + 1)
-        for channel, (probe, match) in enumerate(zip(asked.lexical, LEXICAL.values(), strict=True)):
-            scores = self.lexicon.scores(probe[rows], match)
-            scores.resize(tuple(compared.shape[1:]))
-            device.scatter(scores, compared[channel])
-        for embedder, of_embedder in enumerate(cosines):
+        compared = device.zeros(len(layout.compared), len(piece.own), self.graph.size + 1)
+        scores = self.lexicon.scores(piece.lexical)
+        scores.resize(scores.shape[0], compared.shape[2])
+        lexical = compared[: len(LEXICAL)].reshape(scores.shape)
+        device.scatter(scores, lexical)
+        device.xp.clip(lexical, 0, 1, out=lexical)
+        for embedder, of_embedder in enumerate(piece.cosines):
             first = len(LEXICAL) + embedder * len(DENSE)
             compared[first : first + len(DENSE), :, :-1] = of_embedder
-        for query, hidden in enumerate(asked.unseen[rows]):
+        for query, hidden in enumerate(piece.unseen):
             compared[:channels, query, device.put(hidden)] = 0
         best = device.xp.amax(compared[:channels], axis=2)
         for i, source in enumerate(map(layout.channels.index, layout.spread)):
             self._spread(compared[source], best[source], compared[channels + 3 * i : channels + 3 * i + 3])
         habits = np.tile(self._habits, (compared.shape[1], 1))
-        return Evidence(compared, np.hstack([asked.own[rows], device.get(best).T, habits], dtype=np.float32))
+        return Evidence(compared, np.hstack([piece.own, device.get(best).T, habits], dtype=np.float32))
 
     def _spread(self, scores: Array, best: Array, out: Array) -> None:
         """The log of the softmax mass on each node, on its children and on its parents."""
@@ -156,21 +166,21 @@ def log_mass(mass: Array, out: Array = None, xp: Any = np) -> Array:
     return out
 
 
-def _batch_sizes(nodes: int) -> tuple[int, int, int]:
-    """How many queries one thread takes, how many all take together, and how many get cosines together."""
-    piece = int(np.clip(_PAIRS_A_PIECE // nodes, 1, _MOST_QUERIES_A_PIECE))
-    in_round = int(np.clip(_PAIRS_A_ROUND // nodes, 1, _MOST_QUERIES_A_ROUND))
-    return piece, in_round, min(_PAIRS_OF_COSINES // _PAIRS_A_ROUND * in_round, _MOST_QUERIES_A_ROUND)
+def _batch_sizes(nodes: int) -> _Sizes:
+    piece = min(max(_PAIRS_A_PIECE // nodes, 1), _MOST_QUERIES_A_PIECE)
+    ahead = min(max(_PAIRS_AHEAD // (piece * nodes), 1), _MOST_PIECES_AHEAD)
+    return _Sizes(
+        piece, ahead, max(min(_PAIRS_OF_COSINES // nodes, _MOST_QUERIES_OF_COSINES) // piece, 1) * piece
+    )
 
 
 def _bytes_needed(seed: Hierarchy, layout: Layout) -> int:
     """Twice the size of the vectors, the evidence and the ancestor pairs, to leave room for the steps."""
     nodes = seed.graph.size + 1
-    _, in_round, with_cosines = _batch_sizes(nodes)
-    of_node = sum(table.shape[1] * table.shape[2] + len(DENSE) * with_cosines for table in seed.texts.tables)
-    return (
-        2 * 4 * (nodes * (of_node + len(layout.compared) * (in_round + 1)) + 6 * len(seed.graph.candidates))
-    )
+    sizes = _batch_sizes(nodes)
+    of_node = sum(table.shape[1] * table.shape[2] + len(DENSE) * sizes.cosines for table in seed.texts.tables)
+    of_node += 2 * len(layout.compared) * sizes.piece
+    return 2 * 4 * (nodes * of_node + 6 * len(seed.graph.candidates))
 
 
 def _shelf(seed: Hierarchy) -> Shelf:

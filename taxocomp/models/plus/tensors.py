@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,7 @@ class TorchDevice:
         return torch.cuda.mem_get_info()[0] + torch.cuda.memory_reserved() - torch.cuda.memory_allocated()
 
     def put(self, values: NDArray[Any]) -> Array:
-        return torch.from_numpy(np.require(values, requirements="CW")).to(self._name)
+        return torch.from_numpy(np.require(values, requirements=["C", "W"])).to(self._name)
 
     def get(self, values: Array) -> NDArray[Any]:
         return np.asarray(values.cpu().numpy())
@@ -58,7 +58,9 @@ class TorchDevice:
 
     def scatter(self, matrix: Sparse, out: Array) -> None:
         entries = matrix.tocoo()
-        out[self.put(entries.row), self.put(entries.col)] = self.put(entries.data)
+        out.index_put_(
+            (self.put(entries.row), self.put(entries.col)), self.put(entries.data), accumulate=True
+        )
 
     def product(self, matrix: Sparse) -> Callable[[Array], Array]:
         rows = matrix.tocsr()
@@ -72,8 +74,8 @@ class TorchDevice:
 
         return times
 
-    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        return [work(item) for item in items]
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item], ahead: int) -> Iterator[Result]:
+        return map(work, items)
 
 
 def on_device(table: Table, device: str) -> Table:
