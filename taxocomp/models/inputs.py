@@ -5,8 +5,9 @@ from __future__ import annotations
 from taxocomp.errors import UsageError
 from taxocomp.models.registry import method
 from taxocomp.recipe import NO_ENCODER, Recipe
-from taxocomp.text.embedders import Embedder, SentenceEmbedder, WordEmbedder
+from taxocomp.text.embedders import Embedder, SentenceEmbedder
 from taxocomp.text.encoders import DEFAULT_ENCODER, LARGE_ENCODER
+from taxocomp.text.word_embedder import WordEmbedder
 
 
 def embedders_for(recipe: Recipe) -> list[Embedder]:

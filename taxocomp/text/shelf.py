@@ -1,4 +1,4 @@
-"""Arrays worked out from a whole taxonomy, kept on disk for as long as it stays the same."""
+"""Arrays worked out from a whole taxonomy or file, kept on disk for as long as it stays the same."""
 
 from __future__ import annotations
 
@@ -35,11 +35,16 @@ def no_shelf(name: str, work_out: Callable[[], Arrays]) -> Arrays:
 
 
 def shelf_for(terms: Sequence[Term], *identity: object) -> Shelf:
-    """The shelf for these texts and whatever else the arrays depend on. It never fails a job."""
+    """The shelf for these texts and whatever else the arrays depend on."""
     if len(terms) < FEWEST_TERMS:
         return no_shelf
     texts = "\0".join([f"{t.label or t.id}\1{t.definition}\1{t.synonyms or ''}" for t in terms])
-    key = hashlib.sha256(f"{__version__}{identity}{texts}".encode("utf-8", "surrogatepass")).hexdigest()[:32]
+    return shelf_named(f"{identity}{texts}")
+
+
+def shelf_named(identity: str) -> Shelf:
+    """The shelf for arrays that depend on nothing but `identity`. It never fails a job."""
+    key = hashlib.sha256(f"{__version__}{identity}".encode("utf-8", "surrogatepass")).hexdigest()[:32]
 
     def shelf(name: str, work_out: Callable[[], Arrays]) -> Arrays:
         path = cache_folder() / f"shelf-{FORMAT}" / f"{key}-{name}.npz"

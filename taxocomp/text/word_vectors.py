@@ -11,8 +11,8 @@ import io
 import itertools
 import re
 import zlib
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -54,13 +54,20 @@ class WordVectors:
 
 def read_vectors(path: Path, wanted: Collection[str] | None = None) -> WordVectors:
     """The vectors whose word, or its casefolded form, is wanted. A repeated word keeps its first row."""
+    with opened(path) as stream:
+        return Reader(path, wanted).read(stream)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[io.BufferedReader]:
+    """The file's bytes, unpacked if it is gzipped. Errors in reading them become taxocomp's."""
     try:
         with ExitStack() as stack:
             stream: io.BufferedReader = stack.enter_context(io.BufferedReader(io.FileIO(path), _BLOCK))
             if stream.peek(2).startswith(b"\x1f\x8b"):
                 stream = stack.enter_context(io.BufferedReader(gzip.GzipFile(fileobj=stream), _BLOCK))
             with np.errstate(over="ignore"):
-                return _Reader(path, None if wanted is None else frozenset(wanted)).read(stream)
+                yield stream
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError("the gzip data is damaged or cut short", remedy=_DOWNLOAD, path=path) from error
     except OSError as error:
@@ -68,10 +75,16 @@ def read_vectors(path: Path, wanted: Collection[str] | None = None) -> WordVecto
         raise InputError(cause, remedy="Check the path given to --emb.", path=path) from error
 
 
-class _Reader:
-    def __init__(self, path: Path, wanted: frozenset[str] | None) -> None:
-        self.path = path
-        self.wanted = wanted
+class Reader:
+    """Reads one file. `listener` hears of each row: its word, and how many bytes in all end with it."""
+
+    def __init__(
+        self, path: Path, wanted: Collection[str] | None, listener: Callable[[str, int], None] | None = None
+    ) -> None:
+        self.path, self.listener = path, listener
+        self.wanted = None if wanted is None else frozenset(wanted)
+        self.position = self.first_row = 0
+        self.is_binary = False
         self.index: dict[str, int] = {}
         self.values = bytearray()
         self.width = 0
@@ -82,13 +95,17 @@ class _Reader:
     def read(self, stream: io.BufferedReader) -> WordVectors:
         head = stream.peek(_BLOCK)[:65_536]
         self._refuse_other_files(head)
-        lines = ((n, line) for n, line in enumerate(_lines(stream, head), 1) if not line.isspace())
+        if _needs_decoding(head):
+            self.listener = None  # Positions in the decoded text are not those in the file.
+        lines = self._filled(_lines(stream, head))
         self.line, first = next(lines, (0, b""))
         first = first.removeprefix(codecs.BOM_UTF8)
         header = _HEADER.fullmatch(first)
+        self.first_row = self.position - (0 if header else len(first))
         if header:
             self._set_width(int(header[2]))
-            if head.startswith(first) and _is_binary(head[len(first) :]):
+            self.is_binary = head.startswith(first) and _is_binary(head[len(first) :])
+            if self.is_binary:
                 self._read_binary(stream)
             else:
                 self._read_text(lines, "the header says")
@@ -104,8 +121,26 @@ class _Reader:
             )
         if not self.rows:
             raise self._error("the file is empty: it has no vectors", _DOWNLOAD)
+        return self._found()
+
+    def read_rows(self, rows: bytes, width: int, is_binary: bool) -> WordVectors:
+        """Some whole rows of a file that was read before."""
+        self.width, stream = width, io.BytesIO(rows)
+        if is_binary:
+            self._read_binary(stream)
+        else:
+            self._read_text(self._filled(stream), "the others have")
+        return self._found()
+
+    def _found(self) -> WordVectors:
         matrix = np.frombuffer(self.values, "<f4").reshape(-1, self.width)
         return WordVectors(self.index, matrix, self.not_utf8)
+
+    def _filled(self, lines: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
+        for number, line in enumerate(lines, 1):
+            self.position += len(line)
+            if not line.isspace():
+                yield number, line
 
     def _refuse_other_files(self, head: bytes) -> None:
         for magic, (kind, remedy) in _OTHER_FILES.items():
@@ -167,7 +202,7 @@ class _Reader:
                 "Write numbers with a decimal point, and separate them by spaces.",
             ) from None
 
-    def _read_binary(self, stream: io.BufferedReader) -> None:
+    def _read_binary(self, stream: io.BufferedIOBase) -> None:
         self.line = 0
         size = 4 * self.width
         block, start = b"", 0
@@ -182,6 +217,7 @@ class _Reader:
                 block, start = block[start:] + more, 0
                 continue
             self.rows += 1
+            self.position += space + 1 + size - start
             word = self._keep(block[start:space].lstrip(b"\n"))
             if word is not None:
                 self._store(word, np.frombuffer(block, "<f4", self.width, space + 1))
@@ -192,6 +228,8 @@ class _Reader:
             word = key.decode()
         except UnicodeDecodeError:  # Even in a UTF-8 file: word2vec cuts long words within a character.
             word, self.not_utf8 = key.decode("cp1252", errors="replace"), self.not_utf8 + 1
+        if self.listener:
+            self.listener(word, self.position)
         wanted = self.wanted is None or word in self.wanted or word.casefold() in self.wanted
         return word if wanted and word and word not in self.index else None
 
@@ -210,13 +248,17 @@ class _Reader:
 
 def _lines(stream: io.BufferedReader, head: bytes) -> Iterator[bytes]:
     """Lines as UTF-8. Files as the training tools write them take the quick way, with no decoding."""
-    if not _is_utf16(head) and not re.match(rb"[^\n]*?\r[^\n]", head):
+    if not _needs_decoding(head):
         return iter(partial(stream.readline, MAX_ROW_BYTES), b"")
     if _is_utf16(head):
         text = io.TextIOWrapper(stream, "utf-16", errors="replace")
     else:
         text = io.TextIOWrapper(stream, "utf-8", errors="surrogateescape")
     return (line.encode(errors="surrogateescape") for line in iter(partial(text.readline, MAX_ROW_BYTES), ""))
+
+
+def _needs_decoding(head: bytes) -> bool:
+    return _is_utf16(head) or bool(re.match(rb"[^\n]*?\r[^\n]", head))
 
 
 def _is_utf16(head: bytes) -> bool:

@@ -12,7 +12,7 @@ from taxocomp.arrays import unit
 from taxocomp.progress import SILENT
 from taxocomp.taxonomy import Term
 from taxocomp.text import embedders
-from taxocomp.text.embedders import SentenceEmbedder, WordEmbedder, embed
+from taxocomp.text.embedders import SentenceEmbedder, embed
 from taxocomp.text.texts import View
 
 TERMS = [
@@ -135,10 +135,3 @@ def test_hiding_definitions_equals_never_having_them(encoder):
 def test_awkward_text_gets_vectors_of_length_one(encoder):
     terms = [Term("1", ""), Term("2", "a\ud800b", "..."), Term("3", "茶", "x " * 5000), Term("4", "a\0b")]
     np.testing.assert_allclose(np.linalg.norm(table(terms).astype(np.float32), axis=2), 1, atol=1e-2)
-
-
-def test_word_vectors_in_another_encoding_are_pointed_out(tmp_path):
-    path, said = tmp_path / "words.vec", []
-    path.write_bytes("phone 0.1 0.2\n手机 0.3 0.4\n".encode("gbk"))
-    WordEmbedder(path).embed([Term("1", "phone"), Term("2", "手机")], SimpleNamespace(say=said.append))
-    assert said[0].startswith("1 of the words in words.vec are not UTF-8")
