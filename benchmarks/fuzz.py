@@ -25,6 +25,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import count
 from pathlib import Path
+from unittest.mock import patch
 
 from taxocomp.curation.accepted import HEADER, Accepted
 from taxocomp.curation.id_ranges import IdRanges
@@ -32,6 +33,8 @@ from taxocomp.errors import TaxocompError
 from taxocomp.formats import Document, load, source_from_bytes
 from taxocomp.formats.requests import read_requests
 from taxocomp.taxonomy import Edge, Edit, Term
+from taxocomp.text import vector_rows
+from taxocomp.text.shelf import Arrays
 from taxocomp.text.word_vectors import read_vectors
 
 SEEDS = Path(__file__).with_name("fuzz_seeds")
@@ -158,6 +161,20 @@ def _vectors(chance: random.Random) -> bytes:
     return mutate(chance.choice([binary, *_seeds("vectors")]), chance)
 
 
+def _scan_and_look_up(path: Path, chance: random.Random) -> None:
+    """Rows that are fetched by their kept positions must be those that a scan finds."""
+    scanned = read_vectors(path, chance.choice([None, {"pan", "wok"}]))
+    kept: list[Arrays] = []
+
+    def shelf(name: str, work_out: Callable[[], Arrays]) -> Arrays:
+        kept[:] = kept or [work_out()]
+        return kept[0]
+
+    with patch.multiple(vector_rows, SMALLEST_FILE=0, shelf_named=lambda _: shelf):
+        first, again = (vector_rows.look_up(path, {"pan", "wok", *scanned.index}) for _ in range(2))
+    assert first.index == again.index and (first.matrix == again.matrix).all()
+
+
 @dataclass(frozen=True)
 class Target:
     make: Callable[[random.Random], bytes]
@@ -187,9 +204,7 @@ TARGETS = {
         {"k.ofn": _seeds("functional")[0], "more terms.obo": _seeds("obo")[0]},
     ),
     "requests": Target(partial(_mutant, "requests"), lambda path, _: read_requests(path)),
-    "vectors": Target(
-        _vectors, lambda path, chance: read_vectors(path, chance.choice([None, {"pan", "wok"}]))
-    ),
+    "vectors": Target(_vectors, _scan_and_look_up),
     "ranges": Target(partial(_mutant, "ranges"), lambda path, _: IdRanges.read(path).of("Sauces")),
     "accepted": Target(partial(mutate, _ACCEPTED), lambda path, _: Accepted.read(path)),
 }

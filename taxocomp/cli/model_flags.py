@@ -21,8 +21,8 @@ class _Embedding:
         str | None,
         flag(
             "--encoder NAME",
-            "A sentence encoder: its Hugging Face name or its folder. none needs no download. "
-            "Default: sentence-transformers/all-MiniLM-L6-v2, or what a trained model was trained with.",
+            "A sentence encoder's Hugging Face name or folder; or none, which needs no download. "
+            "Default: all-MiniLM-L6-v2. A trained model keeps its own.",
             _MODEL,
         ),
     ] = None
@@ -34,7 +34,15 @@ class _Embedding:
             _MODEL,
         ),
     ] = None
-    device: Annotated[str | None, choice("--device NAME", DEVICES, "Where to compute.", _MODEL)] = None
+    device: Annotated[
+        str | None,
+        choice(
+            "--device NAME",
+            DEVICES,
+            "Where to compute. Default: auto, which uses CUDA only where PyTorch is needed anyway.",
+            _MODEL,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         Recipe(emb=self.emb, encoder=self.encoder)  # It refuses the two together.
@@ -87,14 +95,18 @@ class ModelChoice(_Embedding):
 
 @dataclass(frozen=True)
 class Training(_Embedding):
-    model: Annotated[str, choice("--model NAME", MODEL_NAMES, "Default: tmn-plus.")] = "tmn-plus"
+    model: Annotated[str, choice("--model NAME", MODEL_NAMES, "The kind of model. Default: tmn-plus.")] = (
+        "tmn-plus"
+    )
     without: Annotated[
         list[str] | None,
         flag(
             "--without PARTS", f"Parts of tmn to leave out, joined by commas: {','.join(ABLATIONS)}.", _MODEL
         ),
     ] = None
-    thorough: Annotated[bool, flag("--thorough", "Train much longer, for a better model.")] = False
+    thorough: Annotated[
+        bool, flag("--thorough", "Add a larger sentence encoder (420 MB), and train much longer.")
+    ] = False
     seed: Annotated[int, flag("--seed N", "The random seed. Default: 0.", _MODEL, max=2**31)] = 0
     epochs: Annotated[
         int | None, flag("--epochs N", "Stop after this many passes at the latest.", _MODEL)

@@ -38,7 +38,7 @@ class Doubts:
             (hearing, parent)
             for hearing in self._heard
             for parent in hearing.parents
-            if self._scope.has_edge(hearing.term, parent.term.id) and not _is_nameless(parent.term)
+            if self._scope.has_edge(hearing.term, parent.term.id) and not is_nameless(parent.term)
         ]
         edges.sort(key=lambda edge: -edge[1].doubt)
         count = max(at_least, sum(parent.doubt >= self._bar for _, parent in edges))
@@ -86,7 +86,7 @@ class Doubts:
         return self._family not in (None, family_of(term.id))
 
 
-def _is_nameless(term: Term) -> bool:
+def is_nameless(term: Term) -> bool:
     """A term that the file only mentions by its ID gives a model nothing to read."""
     return term.external and term.label in ("", term.id)
 

@@ -18,6 +18,16 @@ from taxocomp.taxonomy import Term
 _MOST_PARENTS = 24
 _MOST_OTHERS = 3
 _WORTH_A_REASON = 0.1
+DOUBT = {
+    "always": -2.12,
+    "log of the mass at or below the parent": -0.73,
+    "log of the number of terms": -0.52,  # Among more terms, any one has less of the mass.
+    "confidence in a rival that is the parent's sibling": 3.56,
+    "the term has other parents": -0.83,
+    "log of the share of terms in the smallest branch that holds two of its parents": 0.38,
+    "the term has children": 1.16,
+}
+"""What each sign adds to the log-odds of a slip. `python -m benchmarks.doubt` fits these."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +36,14 @@ class Heard:
 
     term: Term
     confidence: float
-    doubt: float = 0.0
-    """For a parent that it has: the probability that this is a slip, if one edge in ten were."""
+    signs: tuple[float, ...] = ()
+    """For a parent that it has: those of `DOUBT`."""
     reasons: tuple[str, ...] = ()
+
+    @property
+    def doubt(self) -> float:
+        """The probability that this parent is a slip, if one edge in ten were."""
+        return float(sigmoid(np.dot(self.signs, list(DOUBT.values())))) if self.signs else 0.0
 
 
 @dataclass(frozen=True)
@@ -72,32 +87,23 @@ class _Court:
     def hear(self, term: Term, own: list[int], is_inner: bool, appraisal: Appraisal) -> Hearing:
         chance, terms = appraisal.parents, self._terms
         others = [n for n in chance if n < len(terms) and terms[n].id not in term.parents][:_MOST_OTHERS]
-        doubts = [self._doubt(node, own, others[:1], is_inner, appraisal) for node in own]
+        signs = {node: self._signs(node, own, others[:1], is_inner, appraisal) for node in own}
         telling = [node for node in others if chance[node] >= _WORTH_A_REASON]
         reasons = dict(zip(telling, appraisal.reasons(telling), strict=True)) if telling else {}
         return Hearing(
             term,
-            [Heard(terms[node], chance[node], doubt) for node, doubt in zip(own, doubts, strict=True)],
+            [Heard(terms[node], chance[node], signs[node]) for node in own],
             [Heard(terms[node], chance[node], reasons=reasons.get(node, ())) for node in others],
         )
 
-    def _doubt(
+    def _signs(
         self, parent: int, own: list[int], rival: list[int], is_inner: bool, found: Appraisal
-    ) -> float:
-        """A logistic regression, fitted on moves made in SO, PATO, EDAM, UAT, IAB and mag-psy."""
+    ) -> tuple[float, ...]:
         graph, tops = self._graph, set(self._graph.parents_of(parent).tolist())
         at_or_below = np.exp(found.shares[np.append(graph.descendants_of(parent), parent)]).sum(dtype=float)
         beside = sum(found.parents[node] for node in rival if not tops.isdisjoint(graph.parents_of(node)))
         shared = [
             self._sizes[n] for other in own if other != parent for n in self._line(parent) & self._line(other)
         ]
-        log_odds = (
-            -2.12
-            - 0.73 * np.log(at_or_below + 1e-9)
-            - 0.52 * np.log(graph.size)  # Among more terms, any one has less of the mass.
-            + 3.56 * beside  # The model prefers a sibling of the parent.
-            - 0.83 * (len(own) > 1)
-            + 0.38 * np.log(min(shared, default=graph.size) / graph.size)  # The term's parents lie together.
-            + 1.16 * is_inner
-        )
-        return float(sigmoid(np.asarray(log_odds)))
+        together = float(np.log(min(shared, default=graph.size) / graph.size))
+        return 1, np.log(at_or_below + 1e-9), np.log(graph.size), beside, len(own) > 1, together, is_inner
