@@ -14,6 +14,7 @@ from taxocomp.cli.terminal import Terminal
 
 if TYPE_CHECKING:
     from taxocomp.formats import Document, ReadOptions
+    from taxocomp.taxonomy import Taxonomy
 
 _READING = "Reading the ontology"
 _ONTO = (
@@ -98,10 +99,21 @@ class Ontology:
         }
         return ReadOptions(**{name: value for name, value in given.items() if value})
 
-    def load(self, *, warn: bool = True) -> "Document":
+    def read(self, *, warn: bool = True) -> "Taxonomy":
+        from taxocomp.api.reading import read
+
+        taxonomy = read(self.source, self.options)
+        if warn:
+            self._warn(taxonomy)
+        return taxonomy
+
+    def load(self) -> "Document":
+        """The taxonomy with its file, to be patched."""
         from taxocomp.formats import load
 
         document = load(self.source, self.options)
-        if warn:
-            self.terminal.warn_briefly(document.taxonomy.warnings, "`taxocomp info` lists them.")
+        self._warn(document.taxonomy)
         return document
+
+    def _warn(self, taxonomy: "Taxonomy") -> None:
+        self.terminal.warn_briefly(taxonomy.warnings, "`taxocomp info` lists them.")

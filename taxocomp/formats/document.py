@@ -16,6 +16,7 @@ from taxocomp.formats.encodings import encode
 from taxocomp.formats.fit import fit_of
 from taxocomp.formats.imports import Imported, read_imports
 from taxocomp.formats.registry import adapter_for, adapter_for_import
+from taxocomp.formats.remembered import remembered
 from taxocomp.formats.source import (
     StoredSource,
     is_gzipped,
@@ -86,7 +87,7 @@ class Document:
             content = new if isinstance(new, bytes) else encode(source, new)
             try:
                 after = source_from_bytes(content, source.path, self.options.encoding)
-                found = complete(_read(after, self.options), self._imported)
+                found = complete(_read(after, self.options, adapter_for(after)), self._imported)
             except InputError as error:
                 raise verification.mismatch(error.cause, self.taxonomy) from error
             verification.compare(fit.intended(self.taxonomy), found)
@@ -106,6 +107,15 @@ class Document:
 
 def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Document:
     """Read a file of any known format, `wordnet:...`, or content that is already in memory."""
+    return _load(source, options, to_patch=True)
+
+
+def load_taxonomy(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Taxonomy:
+    """The taxonomy alone, for which a large file that was read before need not be parsed."""
+    return _load(source, options, to_patch=False).taxonomy
+
+
+def _load(source: str | Path | Source, options: ReadOptions, to_patch: bool) -> Document:
     with _collector_paused():
         if not isinstance(source, Source) and str(source).startswith("wordnet:"):
             from taxocomp.formats.wordnet import read_wordnet
@@ -113,7 +123,7 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
             return Document(complete(Reading(read_wordnet(str(source))), Imported()), options=options)
         if not isinstance(source, Source):
             source = read_source(source, options.encoding)
-        reading = _read(source, options)
+        reading = (_read if to_patch else _recall)(source, options, adapter_for(source))
         imported = read_imports(reading, source.path, lambda path: _read_import(path, options.lang))
         truncation.refuse_lost_ending(reading.taxonomy, imported.taxonomies, source)
         taxonomy = complete(reading, imported)
@@ -130,11 +140,14 @@ def load(source: str | Path | Source, options: ReadOptions = _DEFAULTS) -> Docum
 def _read_import(path: Path, lang: str) -> Reading:
     """The other options describe the main file alone."""
     source = read_source(path)
-    return _read(source, ReadOptions(lang=lang), adapter_for_import(source))
+    return _recall(source, ReadOptions(lang=lang), adapter_for_import(source))
 
 
-def _read(source: Source, options: ReadOptions, adapter: Adapter | None = None) -> Reading:
-    adapter = adapter or adapter_for(source)
+def _recall(source: Source, options: ReadOptions, adapter: Adapter) -> Reading:
+    return remembered(source, options, adapter, lambda: _read(source, options, adapter))
+
+
+def _read(source: Source, options: ReadOptions, adapter: Adapter) -> Reading:
     try:
         reading = adapter.read(source, options)
     except InputError as error:

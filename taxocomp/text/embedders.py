@@ -11,11 +11,11 @@ import numpy as np
 from taxocomp.arrays import Floats, unit
 from taxocomp.progress import SILENT, Progress
 from taxocomp.taxonomy import Term
-from taxocomp.text.cache import VectorCache, text_key
 from taxocomp.text.encoders import Encoder, open_encoder
 from taxocomp.text.phrases import Passage, passage
 from taxocomp.text.shelf import shelf_for
 from taxocomp.text.texts import Texts, View
+from taxocomp.text.vector_cache import VectorCache, text_key
 
 _TEXTS_PER_SAVE = 512
 

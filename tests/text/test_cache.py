@@ -4,7 +4,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from taxocomp.text.cache import VectorCache, text_key
+from taxocomp.text.vector_cache import VectorCache, text_key
 
 VALUES = {text_key(str(i)): np.random.default_rng(i).bytes(200) for i in range(1000)}
 KEYS = list(VALUES)

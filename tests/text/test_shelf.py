@@ -5,6 +5,7 @@ import pytest
 
 import taxocomp
 from benchmarks.generated import generated
+from taxocomp import cache
 from taxocomp.text import shelf
 from taxocomp.text.shelf import shelf_for
 
@@ -13,7 +14,7 @@ ARRAYS = [np.arange(50, dtype=np.float16), np.eye(3, dtype=np.uint64)]
 
 
 @pytest.fixture(autouse=True)
-def cache(tmp_path, monkeypatch):
+def _own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("TAXOCOMP_CACHE", str(tmp_path))
 
 
@@ -42,7 +43,7 @@ def test_no_damage_gives_other_arrays(tmp_path):
 
 
 def test_what_was_used_longest_ago_makes_room(tmp_path, monkeypatch):
-    monkeypatch.setattr(shelf, "MOST_BYTES", 2500)
+    monkeypatch.setattr(cache, "MOST_BYTES", 2500)
     for identity in range(9):
         is_worked_out(identity=identity)
     assert 1 < len(list(tmp_path.glob("*/*"))) < 5

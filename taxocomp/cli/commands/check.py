@@ -74,7 +74,7 @@ def check(
     if accepted and not accept and not accepted.exists():
         raise InputError("no such file", remedy="Check the path, or create it with --accept.", path=accepted)
     reviewed = Accepted.read(record)
-    taxonomy = ontology.load().taxonomy
+    taxonomy = ontology.read()
     earlier = None if since is None else _earlier(ontology, taxonomy, since)
 
     from taxocomp.api import checking
@@ -114,11 +114,11 @@ def check(
 
 def _earlier(ontology: Ontology, taxonomy: "Taxonomy", since: str) -> "Taxonomy | None":
     """The version to compare with. None if the file is new, and so all of it is to be checked."""
-    from taxocomp.formats import load, source_from_bytes
+    from taxocomp.formats import load_taxonomy, source_from_bytes
     from taxocomp.repository import committed_bytes
 
     if Path(since).exists() and not Path(since).is_dir():
-        return load(since, ontology.options).taxonomy
+        return load_taxonomy(since, ontology.options)
     if ontology.is_wordnet or taxonomy.format == "tmn":
         raise UsageError(
             f'"{since}" is no file, and only a taxonomy in one file can be read from git',
@@ -130,7 +130,7 @@ def _earlier(ontology: Ontology, taxonomy: "Taxonomy", since: str) -> "Taxonomy 
         return None
     try:
         source = source_from_bytes(data, ontology.home, ontology.options.encoding)
-        return load(source, ontology.options).taxonomy
+        return load_taxonomy(source, ontology.options)
     except InputError as error:
         cause = f"as of {since}, {error.cause}"
         raise InputError(

@@ -46,7 +46,7 @@ def evaluate(
         raise UsageError(
             "the ranks and the report would go to the same place", remedy="Give --ranks its own file."
         )
-    taxonomy = ontology.load().taxonomy
+    taxonomy = ontology.read()
 
     from taxocomp.api import evaluating, reading
 

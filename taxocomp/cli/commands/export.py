@@ -31,6 +31,6 @@ def export(
     if format == "tmn" or (format is None and output is not None and output.suffix == ".terms"):
         if output is None or str(output) == "-":
             raise UsageError("a TMN data set is several files", remedy="Name a folder for them with -o.")
-        ontology.terminal.say(f"Wrote {write_tmn(ontology.load().taxonomy, output)} and the files beside it.")
+        ontology.terminal.say(f"Wrote {write_tmn(ontology.read(), output)} and the files beside it.")
     else:
-        Output(output, ontology.files).write(to_tsv(ontology.load().taxonomy))
+        Output(output, ontology.files).write(to_tsv(ontology.read()))

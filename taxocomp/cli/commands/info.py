@@ -23,7 +23,7 @@ def info(
     warnings. Run it first on a file that is new to taxocomp.
     """
     out = Output(output, ontology.files)
-    taxonomy = ontology.load(warn=False).taxonomy
+    taxonomy = ontology.read(warn=False)
 
     from taxocomp.engine.graph import Graph
 

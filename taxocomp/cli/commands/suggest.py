@@ -34,7 +34,7 @@ def suggest(
     and save decisions for add --terms.
     """
     out = Output(output, [*ontology.files, new.terms, *choice.files(ontology)])
-    taxonomy = ontology.load().taxonomy
+    taxonomy = ontology.read()
     requests = new.requests(ontology.terminal)
     if under is not None:
         taxonomy.resolve(under)  # A slip of the pen should not wait for the model.

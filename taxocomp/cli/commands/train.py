@@ -33,7 +33,7 @@ def train(
     path = Output(output or ontology.model_path, [*ontology.files, recipe.emb]).path
     if path is None:
         raise UsageError("a model cannot go to standard output", remedy="Give -o a file name.")
-    taxonomy = ontology.load().taxonomy
+    taxonomy = ontology.read()
 
     from taxocomp.api.training import train as fit
 

@@ -3,24 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+
+from taxocomp.cache import cache_folder
 
 FORMAT = 1
 _KEYS_PER_QUERY = 900
-
-
-def cache_folder() -> Path:
-    """`TAXOCOMP_CACHE`, or the user's cache folder."""
-    if chosen := os.environ.get("TAXOCOMP_CACHE"):
-        return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_cache_path("taxocomp")
 
 
 def text_key(text: str) -> bytes:
