@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 from taxocomp.formats.manchester.layout import Layout
@@ -118,7 +119,8 @@ class _Writer:
 
     def remove_section(self, frame: Frame, section: Section) -> Splice:
         text = self.lines.text
-        above = max([frame.head_end] + [other.end for other in frame.sections if other.end <= section.start])
+        place = bisect_left(frame.sections, section.start, key=lambda other: other.start)
+        above = frame.sections[place - 1].end if place else frame.head_end
         if text[above : section.start].isspace():
             return Splice(above, section.end)
         return self.lines.removal(section.start, section.end)
