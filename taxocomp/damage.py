@@ -6,7 +6,7 @@ import json
 import re
 from pathlib import Path
 
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 
 _AGAIN = "Download the file again, from its raw address."
 _UNPACK = "Unpack it first. Only gzip is read as it is."
@@ -63,7 +63,7 @@ def refuse_binary(text: str, path: Path) -> None:
             "the file holds binary zero bytes, as a broken download, a crash or some exports leave them",
             remedy="Download or restore the file again, or delete those bytes.",
             path=path,
-            line=text.count("\n", 0, offset) + 1,
+            line=line_at(text, offset),
         )
 
 
@@ -87,7 +87,7 @@ def refuse_damaged(text: str, path: Path) -> None:
             "the file has an unresolved merge conflict",
             remedy="Resolve the conflict and remove its markers.",
             path=path,
-            line=text.count("\n", 0, start.start()) + 1,
+            line=line_at(text, start.start()),
         )
 
 

@@ -6,6 +6,11 @@ from dataclasses import dataclass
 from os import PathLike
 
 
+def line_at(text: str, offset: int | None = None) -> int:
+    """The line of an offset, or the last one, counted from 1. Lines may end in a bare carriage return."""
+    return text.count("\n" if "\n" in text else "\r", 0, offset) + 1
+
+
 def _located(message: str, path: str | None, line: int | None) -> str:
     if path is None:
         return message if line is None else f"line {line}: {message}"

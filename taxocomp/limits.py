@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from os import PathLike
 
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 
 MAX_FILE_BYTES = 2**30
 MAX_UNPACKED_BYTES = 2**30
@@ -66,7 +66,7 @@ def check_json_nesting(text: str, path: _Path) -> None:
     for match in _JSON_BRACKET.finditer(text):
         depth += 1 if match[1] in ("[", "{") else -1
         if depth > MAX_NESTING:
-            check_nesting(depth, path, text.count("\n", 0, match.end()) + 1)
+            check_nesting(depth, path, line_at(text, match.end()))
 
 
 def check_name_length(name: str, path: _Path = None, line: int | None = None) -> None:
@@ -99,7 +99,7 @@ def check_xml_entities(text: str, path: _Path) -> None:
             cause,
             remedy="Write the entity's text in its place, or save the file again from its editor.",
             path=path,
-            line=text.count("\n", 0, offset) + 1,
+            line=line_at(text, offset),
         )
 
     for match in _MARKUP.finditer(text):

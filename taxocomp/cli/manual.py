@@ -25,7 +25,8 @@ _FILES = [
 ]
 _ENVIRONMENT = [
     ("NO_COLOR", "Show no colour and no progress bars."),
-    ("TAXOCOMP_CACHE", "The folder for cached embeddings."),
+    ("OMP_NUM_THREADS", "The most cores to rank and train on."),
+    ("TAXOCOMP_CACHE", "The folder of the cache, which may be deleted at any time."),
     ("TAXOCOMP_DEBUG", "Show a traceback with each error."),
 ]
 
@@ -44,6 +45,7 @@ def _page(name: str, command: Any, extra: dict[str, list[tuple[str, str]]], see_
     summary, *paragraphs = (" ".join(part.split()) for part in inspect.cleandoc(command.help).split("\n\n"))
     title = name.replace(" ", "-")
     lines = [f'.TH {title.upper()} 1 "" "taxocomp {__version__}" "User Commands"']
+    lines += [".nh", ".ad l"]  # A flag or a file name must not be hyphenated.
     lines += [".SH NAME", _roff(f"{title} - {summary[0].lower()}{summary[1:-1]}")]
     lines += [".SH SYNOPSIS", f".B {name}", _roff(usage(command))]
     lines += [".SH DESCRIPTION", "\n.PP\n".join(map(_roff, (summary, *paragraphs)))]

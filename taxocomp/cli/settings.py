@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 from taxocomp.recipe import DEVICES
 from taxocomp.repository import repository_top
 
@@ -138,5 +138,5 @@ class _Checker:
 
     def _error(self, key: str, cause: str, remedy: str) -> InputError:
         match = re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?[ \t]*[=\]]""", self.text, re.MULTILINE)
-        line = self.text.count("\n", 0, match.start()) + 1 if match else None
+        line = line_at(self.text, match.start()) if match else None
         return InputError(cause, remedy=remedy, path=self.path, line=line)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from taxocomp.damage import refuse_binary
-from taxocomp.errors import EditError, InputError, Notice, UsageError
+from taxocomp.errors import EditError, InputError, Notice, UsageError, line_at
 from taxocomp.formats.adapter import Source
 
 _MARKS = (
@@ -143,7 +143,7 @@ def _strictly(data: bytes, encoding: str, path: Path) -> Decoded:
             "the file ends in the middle of a character" if cut else f"the text is not valid {encoding}",
             remedy="Download or copy it again." if cut else "Name the right encoding with --encoding.",
             path=path,
-            line=data[: error.start].decode(encoding, "replace").count("\n") + 1,
+            line=line_at(data[: error.start].decode(encoding, "replace")),
         ) from error
 
 
@@ -177,9 +177,7 @@ def _guess(data: bytes, path: Path) -> Decoded:
         decoded = _strictly(data, "cp1252", path)
         if odd := _SYMBOL_IN_A_WORD.search(decoded.text):
             message = f'read as Windows-1252; if "{odd[0]}" is wrong, name the encoding with --encoding'
-            return decoded._replace(
-                notices=(Notice(message, str(path), decoded.text.count("\n", 0, odd.end()) + 1),)
-            )
+            return decoded._replace(notices=(Notice(message, str(path), line_at(decoded.text, odd.end())),))
         return decoded
     from charset_normalizer import from_bytes
 

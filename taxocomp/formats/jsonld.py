@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from taxocomp import limits
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 from taxocomp.formats.adapter import Adapter, Reading, ReadOptions, Source
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.collector import Collector
@@ -82,7 +82,7 @@ def _definitions(source: Source) -> dict[str, str]:
                     f"its JSON-LD context is in another file, {context[:200]}, and taxocomp fetches nothing",
                     remedy="Paste that context in place of its address, or export the file as Turtle.",
                     path=source.path,
-                    line=source.text.count("\n", 0, offset) + 1 if offset >= 0 else None,
+                    line=line_at(source.text, offset) if offset >= 0 else None,
                 )
             if isinstance(context, dict):
                 definitions.update((key, iri) for key, iri in context.items() if isinstance(iri, str))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 from taxocomp.formats.adapter import Source
 from taxocomp.formats.identifiers import family_of
 from taxocomp.taxonomy import Taxonomy
@@ -16,7 +16,7 @@ _FEWEST_LOST_PARENTS = 3
 
 def explained(error: InputError, source: Source) -> InputError:
     """A reader's error, with the likelier cause if it lies where the file breaks off."""
-    last = source.text.count("\n") + 1
+    last = line_at(source.text)
     at_the_end = error.line == last or "never close" in error.cause
     if last == 1 or not at_the_end or _ends_a_line(source) or "cut short" in error.cause + error.remedy:
         return error
@@ -43,7 +43,7 @@ def refuse_lost_ending(own: Taxonomy, imported: Sequence[Taxonomy], source: Sour
             f"such as {min(lost)}, are named as parents but declared nowhere",
             remedy="Download or copy it again. If it is whole, end it with a line break.",
             path=source.path,
-            line=source.text.count("\n") + 1,
+            line=line_at(source.text),
         )
 
 

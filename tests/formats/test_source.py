@@ -148,3 +148,10 @@ def test_missing_file_and_folder(tmp_path):
         read_source(tmp_path / "absent.obo")
     with pytest.raises(InputError, match="a folder"):
         read_source(tmp_path)
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_damage_is_named_by_its_line_whatever_ends_the_lines(end):
+    with pytest.raises(InputError, match="zero bytes") as caught:
+        source_from_bytes(f"id,label,parent{end}1,pan,{end}2,w\0ok,1{end}".encode(), "terms.csv")
+    assert caught.value.line == 3

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from taxocomp import limits
-from taxocomp.errors import InputError
+from taxocomp.errors import InputError, line_at
 from taxocomp.formats.rdf import vocabulary as v
 from taxocomp.formats.rdf.triples import FIRST, NIL, REIFICATION, REST
 from taxocomp.formats.rdf.vocabulary import Literal, Statement, Value
@@ -126,8 +126,7 @@ class Scanner:
         raise InputError(cause, remedy=remedy, path=self.path, line=self._line(offset))
 
     def _line(self, offset: int | None = None) -> int:
-        head = self.text[: self._match.start(1) if offset is None else offset]
-        return (head.count("\n") or head.count("\r")) + 1
+        return line_at(self.text, self._match.start(1) if offset is None else offset)
 
     def _directive(self, keyword: str) -> None:
         has_full_stop = self._take().startswith("@")
