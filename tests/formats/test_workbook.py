@@ -165,3 +165,13 @@ def test_requests_from_a_workbook(tmp_path):
         tmp_path / "r.xlsx"
     )
     assert [(r.name, r.id) for r in read_requests(tmp_path / "r.xlsx")] == [("Salt, coarse", "12")]
+
+
+def test_a_style_that_is_missing_prints_nothing_among_the_data(capsys):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(saved(book_of(Terms=ROWS)))) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'"Normal" xfId="0"', b'"Normal" xfId="7"'))
+    with pytest.raises(InputError, match="damaged"):
+        document(stream.getvalue())
+    assert capsys.readouterr().out == ""

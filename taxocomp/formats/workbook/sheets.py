@@ -6,7 +6,7 @@ import datetime
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -45,7 +45,9 @@ def opened(source: Source, **modes: bool) -> Iterator[Any]:
                         raise ValueError(f"{name} declares XML entities")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            yield openpyxl.load_workbook(io.BytesIO(source.data), **modes)
+            with redirect_stdout(io.StringIO()):  # It prints a complaint about some damaged styles.
+                book = openpyxl.load_workbook(io.BytesIO(source.data), **modes)
+            yield book
     except (TaxocompError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML, zip and type layers raise.
