@@ -1,7 +1,8 @@
-"""Made-up ontologies of any size and shape, and any terms as an OBO file."""
+"""Made-up ontologies of any size and shape, and any terms as an OBO or SKOS file."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from pathlib import Path
@@ -59,4 +60,18 @@ def write_obo(terms: Iterable[Term], path: Path) -> Path:
             definition = term.definition.replace("\\", "").replace('"', "'")
             file.write(f'\n[Term]\nid: {term.id}\nname: {term.label}\ndef: "{definition}" []\n')
             file.writelines(f"is_a: {parent}\n" for parent in term.parents)
+    return path
+
+
+def write_skos(terms: Iterable[Term], path: Path) -> Path:
+    """In Turtle, whose strings are escaped as JSON's are. Each ID becomes a URN."""
+    with path.open("w", encoding="utf-8") as file:
+        file.write("@prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n")
+        for term in terms:
+            label, definition = (
+                json.dumps(text, ensure_ascii=False) for text in (term.label, term.definition)
+            )
+            file.write(f"\n<urn:{term.id}> a skos:Concept ;\n    skos:prefLabel {label}@en ;\n")
+            file.writelines(f"    skos:broader <urn:{parent}> ;\n" for parent in term.parents)
+            file.write(f"    skos:definition {definition}@en .\n")
     return path

@@ -23,7 +23,7 @@ import numpy as np
 
 import taxocomp
 from benchmarks.datasets import RELEASES, load_releases, load_set
-from benchmarks.generated import generated, write_obo
+from benchmarks.generated import generated, write_obo, write_skos
 from benchmarks.proposals import requests
 from benchmarks.releases import as_taxonomy
 from taxocomp.api.evaluating import rank_trial
@@ -99,20 +99,21 @@ def warm(data: Path, folder: Path) -> Iterator[Row]:
         replace(noun.terms[key], id=own, parents=tuple(ids[p] for p in noun.parents(key) if p in ids))
         for key, own in ids.items()
     ]
-    path = write_obo(terms, folder / "everyday.obo")
+    path, skos = write_obo(terms, folder / "everyday.obo"), write_skos(terms, folder / "everyday.ttl")
 
-    def ask() -> object:
-        return command("suggest", path, f"gadget {time.time_ns()}", "--def", "A small device.", "--quiet")
+    def ask(file: Path) -> object:
+        return command("suggest", file, f"gadget {time.time_ns()}", "--def", "A small device.", "--quiet")
 
     def edit_and_ask() -> object:
         with path.open("a") as file:
             file.write(f"\n[Term]\nid: N:{time.time_ns()}\nname: thing {time.time_ns()}\nis_a: N:0\n")
-        return ask()
+        return ask(path)
 
-    base, asked = medians(lambda: process("-c", "import torch"), ask)
-    yield f"Warm `suggest`, {EVERYDAY:,} terms", f"{asked:.2f} s", f"{asked / base:.2f} × `import torch`"
-    (edited,) = medians(edit_and_ask, runs=3)
-    yield "The same, just after an edit", f"{edited:.2f} s", f"{edited / base:.2f} × `import torch`"
+    base, *own = medians(lambda: process("-c", "import torch"), lambda: ask(path), lambda: ask(skos))
+    own += medians(edit_and_ask, runs=3)
+    for case, took in zip(("OBO", "Turtle", "OBO, just after an edit"), own, strict=True):
+        what = f"Warm `suggest`, {EVERYDAY:,} terms as {case}"
+        yield what, f"{took:.2f} s", f"{took / base:.2f} × `import torch`"
 
 
 def reading(data: Path, folder: Path) -> Iterator[Row]:
