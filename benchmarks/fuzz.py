@@ -251,6 +251,7 @@ def fuzz(name: str, seeds: Iterator[int] | range, cpu_seconds: float = float("in
             if outcome.cpu_seconds > cpu_seconds:
                 break
             chance = random.Random(f"{name} {seed}")
+            path.unlink(missing_ok=True)  # Writing over a file makes ext4 wait for the disk.
             path.write_bytes(content := target.make(chance))
             outcome.runs += 1
             try:
