@@ -196,3 +196,10 @@ def test_real_diff_is_the_stanza_and_the_moved_edge(data, name):
     assert sorted(line for line in diff if not line.startswith(("@@", "+namespace: "))) == sorted(
         ["+", "+[Term]", f"+id: {key}", "+name: new term", f"+{edge}", f"-{edge}", f"+is_a: {key} ! new term"]
     )
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_backslash_at_the_end_of_an_id_does_not_escape_the_line_end(newline):
+    before = "[Term]\nid: T:1\nname: pot\n\n[Term]\nid: T:2\\\nname: wok\nis_a: T:1\n".replace("\n", newline)
+    patched = opened(before).patch(between("T:3", "pan", "T:1", "T:2\\"))
+    assert patched.taxonomy.terms["T:2\\"].parents == ("T:3",)

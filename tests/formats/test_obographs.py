@@ -132,3 +132,10 @@ def test_an_empty_first_edge_is_no_model_of_style(edges):
     before = json.dumps(graph([node(1, "pot"), node(2, "pan")], edges=edges), indent=2)
     after = opened(before).patch(leaf("T:3", "wok", "T:2")).new_text
     assert json.loads(after)["graphs"][0]["edges"][-1] == edge(3, 2)
+
+
+@pytest.mark.parametrize("colon", [" : ", " :"])
+def test_a_first_edge_on_one_line_with_a_space_before_each_colon(colon):
+    before = json.dumps(graph([node(1, "pot")]), separators=(", ", colon))
+    after = opened(before).patch(leaf("T:2", "pan", "T:1")).new_text
+    assert json.loads(after) == graph([node(1, "pot"), node(2, "pan")], edges=[edge(2, 1)])

@@ -102,7 +102,7 @@ class Layout:
         for _, _, text in self._spans(start, end):
             tag, _, value = text.partition(":")
             if tag.strip() == "id":
-                return read_reference(value)[0]
+                return read_reference(value.rstrip("\r\n"))[0]
         return ""
 
     def _gap(self, stanza: Stanza) -> int:
