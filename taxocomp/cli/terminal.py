@@ -41,7 +41,7 @@ class Terminal(Progress):
         kinds: Counter[str] = Counter()
         shown = 0
         for warning in [] if self._quiet else warnings:
-            kind = " ".join(_PARTICULARS.sub("", warning.message).split()[:4])
+            kind = " ".join(_PARTICULARS.sub("", warning.message[:500]).split()[:4])
             kinds[kind] += 1
             if kinds[kind] <= _MOST_OF_A_KIND and shown < _MOST_WARNINGS:
                 self.warn(warning)

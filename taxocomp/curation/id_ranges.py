@@ -13,7 +13,7 @@ from pathlib import Path
 from taxocomp.errors import EditError, InputError
 from taxocomp.formats.identifiers import id_of
 
-_COMMENT = re.compile(r"^\s*#.*$", re.MULTILINE)
+_COMMENT = re.compile(r"^[^\S\n]*#.*$", re.MULTILINE)
 _FACETS = re.compile(r"integer>?\s*\[([^\]]*)\]")
 _BOUND = re.compile(r'([<>]=?)\s*"?(\d{1,18})')
 _WITHOUT_RANGES = "Give the ID with --id, or take a temporary one with --temporary."

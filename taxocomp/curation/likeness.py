@@ -132,7 +132,7 @@ def branded(name: Name, other: Name) -> bool:
     """Whether a name has a word like "TopPIC" that the other lacks, and is not the other's initials."""
     marked = {
         word.lower()
-        for word in re.findall(r"\w+[A-Z]\w*", name.text)
+        for word in re.findall(r"\b\w+[A-Z]\w*", name.text)
         if word.lower() not in other.text.lower()
     }
     return bool(marked - {"".join(w[0] for w in other.words)})

@@ -191,3 +191,9 @@ def test_psi_ms_has_two_own_prefixes_and_two_blocks(data):
     }
     for parent, start in expected.items():
         assert re.fullmatch(start + r"\d{3}", minter.mint("new", [parent]))
+
+
+def test_ranges_are_read_after_any_number_of_blank_lines(tmp_path):
+    path = tmp_path / "kit-idranges.owl"
+    path.write_text(RANGES.replace("Datatype: idrange:1", "\n" * 1_000_000 + "Datatype: idrange:1"))
+    assert IdRanges.read(path).of("First") == [range(1, 4)]

@@ -21,6 +21,7 @@ HEAD = f"Prefix: : <{EX}>\nOntology:\n"
         ("EquivalentClasses: Pan and has some Pot, Wok", ["Pan"]),
         ("Class: has some Pan SubClassOf: Pot\nIndividual: w Types: Pan Facts: size 3", []),
         ("Class: Pan SuperClassOf: Wok", ["Pan"]),
+        pytest.param(f"Annotations: size {'9' * 200_000}x SubClassOf: Pot", ["Pot"], id="many digits"),
     ],
 )
 def test_what_is_a_parent(section, parents):

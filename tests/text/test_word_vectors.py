@@ -116,6 +116,7 @@ def test_memory_follows_the_wanted_words(tmp_path):
         ("a 1 2\nb nan 2\n", "NaN", 2),
         ("a 1 2\nb 1e99 2\n", "infinite", 2),
         ("a 1 2\nb 0,5 2\n", "'0,5' is not a number", 2),
+        pytest.param(f"a 1 2\nb 1 {'9' * 200_000}-1\n", "'9+' is not a number", 2, id="many digits"),
         ("a 1 2\nb 1", "cut short", 2),
         ("3 2\na 1 2\nb 1 2\n", "2 of the 3", 3),
         (binary(CLEAN)[:-4], "cut short", None),

@@ -19,7 +19,7 @@ from taxocomp.formats.rdf.vocabulary import Literal, Value
 
 FORMAT = "manchester"
 
-_UNQUOTED_LITERAL = re.compile(r"true|false|[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?f?", re.IGNORECASE)
+_UNQUOTED_LITERAL = re.compile(r"true|false|[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?f?", re.IGNORECASE)
 _UNNAMED = Expression("unnamed")
 _CLOSING = {"[": "]", "{": "}"}
 

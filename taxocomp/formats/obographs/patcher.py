@@ -116,7 +116,7 @@ class _Writer:
         if array:
             return [Splice(array.start, array.end, style.array(array, new, dropped))]
         nodes = graph.members["nodes"]
-        lead = re.findall(r'(\s*)"', text[graph.start : nodes.start])[0]
+        lead = re.findall(r'(?<!\s)(\s*)"', text[graph.start : nodes.start])[0]
         lead = lead or style.colon.partition(":")[2]
         return [Splice(nodes.end, nodes.end, f',{lead}"edges"{style.colon}{style.array(None, new, ())}')]
 
