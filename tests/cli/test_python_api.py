@@ -16,9 +16,9 @@ def test_every_public_name_exists():
     assert not hasattr(taxocomp, "sugest")
 
 
-def test_importing_the_package_loads_nothing_else():
+def test_importing_the_package_loads_only_its_version():
     script = "import sys, taxocomp; print([m for m in sys.modules if m.startswith(('taxocomp.', 'numpy'))])"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "['taxocomp.version']\n"
 
 
 def test_nothing_is_written_until_asked_and_not_over_a_newer_file(onto):
