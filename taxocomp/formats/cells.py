@@ -35,8 +35,8 @@ def quote(cell: str) -> str:
 def join_list(items: Iterable[str], separator: str = "|") -> str:
     r"""Items in one cell. A separator inside one becomes `\|`; backslashes before a separator double."""
     mark = re.escape(separator.strip())
-    escaped = [re.sub(rf"(\\*)({mark})", r"\1\1\\\2", item) for item in items]
-    return separator.join([re.sub(r"(\\+)\Z", r"\1\1", item) for item in escaped[:-1]] + escaped[-1:])
+    escaped = [re.sub(rf"(?<!\\)(\\*)({mark})", r"\1\1\\\2", item) for item in items]
+    return separator.join([item + item[len(item.rstrip("\\")) :] for item in escaped[:-1]] + escaped[-1:])
 
 
 def split_list(cell: str, separator: str = "|") -> list[str]:
@@ -45,15 +45,19 @@ def split_list(cell: str, separator: str = "|") -> list[str]:
     if "\\" not in cell:
         items = cell.split(mark)
     else:
-        items = [""]
-        pieces = re.split(rf"(\\*)(\s*{re.escape(mark)})", cell)
-        for text, slashes, found in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=False):
-            items[-1] += text + slashes[: (len(slashes) + (found != mark)) // 2]
+        items, done = [""], 0
+        # A run with no separator after it is matched too, so that it is scanned only once.
+        for match in re.finditer(rf"(\\*)(\s*{re.escape(mark)})|\\+|\s+", cell):
+            slashes, found = match.groups()
+            if not found:
+                continue
+            items[-1] += cell[done : match.start()] + slashes[: (len(slashes) + (found != mark)) // 2]
+            done = match.end()
             if len(slashes) % 2 and found == mark:
                 items[-1] += mark
             else:
                 items.append("")
-        items[-1] += pieces[-1]
+        items[-1] += cell[done:]
     return [item for item in map(str.strip, items) if item]
 
 

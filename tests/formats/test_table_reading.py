@@ -233,6 +233,11 @@ def test_cells_survive_guarding_and_lists():
         assert split_list(join_list(AWKWARD, separator), separator) == AWKWARD
 
 
+def test_long_runs_of_backslashes_and_spaces_survive_lists():
+    items = ["\\" * 300_000 + "a", "\\" + " " * 300_000 + "b", "c"]
+    assert split_list(join_list(items)) == items
+
+
 def test_an_export_reads_back():
     terms = [
         Term(text, text, text, tuple(AWKWARD[:i]), tuple(sorted(AWKWARD[:i])))

@@ -8,7 +8,7 @@ from taxocomp.formats.identifiers import OBO_PURL, id_of
 
 TAG = re.compile(r"[ \t]*([\w-]+)[ \t]*:")
 STANZA = re.compile(r"[ \t]*\[[ \t]*(\w+)[ \t]*\]\s*(?:!.*)?\Z")
-_QUOTED = re.compile(r'"((?:[^"\\]++|\\.)*+)"', re.DOTALL)
+_QUOTED = re.compile(r'"((?:[^"\\]++|\\.)*+)(?P<closed>")?', re.DOTALL)
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 _ESCAPED = {"n": "\n", "r": "\n", "W": " ", "t": "\t", "\n": ""}
 _PAIR = r'[^\s=,{}"]++\s*+=\s*+(?:"(?:[^"\\]++|\\.)*+"|[^\s,{}"]++)'
@@ -49,7 +49,7 @@ def read_quoted(value: str) -> str | None:
         return read_plain(value.rstrip().removesuffix("[]"))
     if "\\" in text or "\n" in text:
         match = _QUOTED.match(value, len(before))
-        return unescape(match[1]).strip() if match else None
+        return unescape(match[1]).strip() if match and match["closed"] else None
     return text.strip() if closed or '"' not in value else None
 
 
