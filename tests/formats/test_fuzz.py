@@ -20,3 +20,13 @@ def test_a_crash_and_a_hang_are_faults(monkeypatch):
     monkeypatch.setattr(fuzz, "HANG_SECONDS", 0.02)
     monkeypatch.setitem(fuzz.TARGETS, "broken", fuzz.Target(lambda chance: b"", feed))
     assert {kind.split()[0] for kind in fuzz.fuzz("broken", range(8)).faults} == {"Hang", "KeyError"}
+
+
+@pytest.mark.parametrize(
+    "scanner",
+    ["obo", "obographs", "functional", "manchester", "owlxml", "rdfxml", "turtle", "ntriples", "table"],
+)
+def test_every_patch_of_an_undamaged_file_reads_back(scanner, monkeypatch):
+    monkeypatch.setattr(fuzz, "mutate", lambda content, chance: content)
+    outcome = fuzz.fuzz(scanner, range(200 if scanner == "table" else 40))
+    assert outcome.accepted and (outcome.refusals, outcome.faults) == ({}, {})

@@ -237,3 +237,22 @@ def test_a_root_that_only_the_parent_columns_name_keeps_its_name_beside_a_second
         "2": "B",
         "9": "x|y",
     }
+
+
+@pytest.mark.parametrize("mark", [" - ", "\t", ","])
+def test_a_term_with_two_parents_repeats_its_id_beside_paths_with_no_header(mark):
+    before = f"1{mark}A\n2{mark}A > B\n3{mark}A > C\n"
+    after = f"1{mark}A\n2{mark}A > B\n9{mark}A > B > N\n3{mark}A > C\n9{mark}A > C > N\n"
+    assert add(before, "N", ["B", "C"]).content.decode() == after
+    terms = document(after).taxonomy.terms
+    assert list(terms) == ["1", "2", "9", "3"] and terms["9"].parents == ("2", "3")
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [("1", "2", "3", "2", "3"), ("a", "b", "Other", "c", "Other"), ("a", "b", "top 10", "c", "top 10")],
+)
+def test_a_column_that_repeats_counts_or_words_beside_paths_holds_no_ids(beside):
+    paths = ["A", "A > B", "A > B > Other", "A > C", "A > C > Other"]
+    content = "".join(f"{cell}\t{path}\n" for cell, path in zip(beside, paths, strict=True))
+    assert set(document(content).taxonomy.terms) == {"A", "B", "C", "A > B > Other", "A > C > Other"}

@@ -17,6 +17,7 @@ from taxocomp.formats.table.spellings import number_key, spelling_key
 _UNIT = re.compile(r"[-:\s]*|\[.*\]|\(.*\)")
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
 _FIGURE = re.compile(r"[\d\s.,+%-]*")
+_CODE = re.compile(r"[^\s\d]*\d\S*")
 _NAME_THEM = "Name the columns with --label-column, --parent-column and, if there is one, --id-column"
 
 
@@ -155,8 +156,19 @@ def _take_paths(table: Table, column: int, used: list[int]) -> None:
             table.warn("this row is read as a term; if it is a header, call the column `path`", first)
     if columns.header is None and len(used) == 2:
         other = used[used[0] == column]
-        if len({row[other] for row in table.body}) == len(table.body):
+        if _identifies(table.body, other, column):
             columns.roles.setdefault("id", other)
+
+
+def _identifies(rows: list[Row], column: int, path: int) -> bool:
+    """Whether a column beside paths holds IDs. A code may repeat where one name stands in several places."""
+    names: dict[str, str] = {}
+    for row in rows:
+        key, name = row[column], row[path].rpartition(">")[2].strip()
+        if key in names and (names[key] != name or key == name or not _CODE.fullmatch(key)):
+            return False
+        names[key] = name
+    return True
 
 
 def _take_by_position(table: Table, used: list[int]) -> bool:
