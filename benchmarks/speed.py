@@ -14,7 +14,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
@@ -169,7 +171,7 @@ def first_run(data: Path, folder: Path) -> Iterator[Row]:
         "check": (releases / "new.obo",),
     }.items():
         took, peak = command(name, *arguments, "--quiet", cache=folder / name)
-        yield f"`{name}` on psi-ms, embedding included", f"{took:.0f} s, {peak:.1f} GB", ""
+        yield f"`{name}` on psi-ms, embedding included", f"{took:.1f} s, {peak:.1f} GB", ""
 
 
 def scoring(data: Path, folder: Path) -> Iterator[Row]:
@@ -205,7 +207,7 @@ def scale(data: Path, folder: Path, sizes: Sequence[int] = SIZES) -> Iterator[Ro
             growth = (
                 f"{took / before[name]:.1f} × the time for a tenth of the terms" if name in before else ""
             )
-            yield f"`{name}`, {size:,} terms", f"{took:.0f} s, {peak:.1f} GB", growth
+            yield f"`{name}`, {size:,} terms", f"{took:.1f} s, {peak:.1f} GB", growth
             before[name] = took
 
 
@@ -216,7 +218,7 @@ def shapes(data: Path, folder: Path) -> Iterator[Row]:
         took, peak = command(
             "suggest", path, "bada kimo", "--encoder", "none", "--quiet", cache=folder / shape
         )
-        yield f"`suggest`, {SIZES[0]:,} terms in {what}", f"{took:.0f} s, {peak:.1f} GB", ""
+        yield f"`suggest`, {SIZES[0]:,} terms in {what}", f"{took:.1f} s, {peak:.1f} GB", ""
 
 
 PARTS = {
@@ -225,16 +227,23 @@ PARTS = {
 }
 
 
+def measure(part: str, data: Path) -> None:
+    """Print the rows of one part."""
+    with tempfile.TemporaryDirectory() as folder:
+        for row in PARTS[part](data, Path(folder)):
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"any of {', '.join(PARTS)}")
     given = parser.parse_args()
-    print("| What | Measured | Compared |\n|---|--:|---|")
+    print("| What | Measured | Compared |\n|---|--:|---|", flush=True)
     for name in given.parts:
-        with tempfile.TemporaryDirectory() as folder:
-            for row in PARTS[name](given.data, Path(folder)):
-                print(f"| {' | '.join(row)} |", flush=True)
+        # A command's peak memory is never reported below that of the process that started it.
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            fresh.submit(measure, name, given.data).result()
 
 
 if __name__ == "__main__":
