@@ -64,6 +64,11 @@ def command(*arguments: object, cache: Path | None = None) -> tuple[float, float
     return process("-m", "taxocomp", *arguments, cache=cache)
 
 
+def cost(took: float, peak: float) -> str:
+    """A process's time and peak memory, as a cell of the table."""
+    return f"{took:.1f} s, {peak:.1f} GB"
+
+
 def seconds(work: Callable[[], object]) -> float:
     """How long one call takes."""
     start = time.perf_counter()
@@ -171,7 +176,7 @@ def first_run(data: Path, folder: Path) -> Iterator[Row]:
         "check": (releases / "new.obo",),
     }.items():
         took, peak = command(name, *arguments, "--quiet", cache=folder / name)
-        yield f"`{name}` on psi-ms, embedding included", f"{took:.1f} s, {peak:.1f} GB", ""
+        yield f"`{name}` on psi-ms, embedding included", cost(took, peak), ""
 
 
 def scoring(data: Path, folder: Path) -> Iterator[Row]:
@@ -207,7 +212,7 @@ def scale(data: Path, folder: Path, sizes: Sequence[int] = SIZES) -> Iterator[Ro
             growth = (
                 f"{took / before[name]:.1f} × the time for a tenth of the terms" if name in before else ""
             )
-            yield f"`{name}`, {size:,} terms", f"{took:.1f} s, {peak:.1f} GB", growth
+            yield f"`{name}`, {size:,} terms", cost(took, peak), growth
             before[name] = took
 
 
@@ -218,7 +223,7 @@ def shapes(data: Path, folder: Path) -> Iterator[Row]:
         took, peak = command(
             "suggest", path, "bada kimo", "--encoder", "none", "--quiet", cache=folder / shape
         )
-        yield f"`suggest`, {SIZES[0]:,} terms in {what}", f"{took:.1f} s, {peak:.1f} GB", ""
+        yield f"`suggest`, {SIZES[0]:,} terms in {what}", cost(took, peak), ""
 
 
 PARTS = {

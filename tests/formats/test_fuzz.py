@@ -1,6 +1,7 @@
 import pytest
 
 from benchmarks import fuzz
+from tests.formats.patch_checks import OWL_API_SYNTAXES
 
 
 @pytest.mark.parametrize("scanner", fuzz.TARGETS)
@@ -22,10 +23,7 @@ def test_a_crash_and_a_hang_are_faults(monkeypatch):
     assert {kind.split()[0] for kind in fuzz.fuzz("broken", range(8)).faults} == {"Hang", "KeyError"}
 
 
-@pytest.mark.parametrize(
-    "scanner",
-    ["obo", "obographs", "functional", "manchester", "owlxml", "rdfxml", "turtle", "ntriples", "table"],
-)
+@pytest.mark.parametrize("scanner", [*OWL_API_SYNTAXES, "obographs", "table"])
 def test_every_patch_of_an_undamaged_file_reads_back(scanner, monkeypatch):
     monkeypatch.setattr(fuzz, "mutate", lambda content, chance: content)
     outcome = fuzz.fuzz(scanner, range(200 if scanner == "table" else 40))
