@@ -43,7 +43,7 @@ WITHOUT = {
 
 def trained(trial: Trial, hidden: set[str]) -> Weights:
     """A hidden feature is zero in training, so its weights, which start at zero, stay there."""
-    schema, rng = FeatureSchema(1), np.random.default_rng(0)
+    schema, rng = FeatureSchema.of(Recipe()), np.random.default_rng(0)
 
     def shown(features: list[str]) -> np.ndarray:
         parts = (feature.split("@")[0].replace(":", "/").split("/") for feature in features)

@@ -11,6 +11,7 @@ suits an encoder that is too slow to read every history.
 from __future__ import annotations
 
 import argparse
+import copyreg
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -40,7 +41,7 @@ from taxocomp.models.model import predictor
 from taxocomp.models.plus.shipped import joint_file
 from taxocomp.models.plus.training import Schedule
 from taxocomp.models.prediction import PredictOptions
-from taxocomp.text.embedders import embed
+from taxocomp.text.embedders import SentenceEmbedder, embed
 
 FOLDS = 2
 SCHEDULE = Schedule(3, 7e-3, batch=64, decay=0.4, noise=0.2)
@@ -169,6 +170,9 @@ class Kept:
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
+        copyreg.pickle(
+            SentenceEmbedder, lambda one: (SentenceEmbedder, (one.name,))
+        )  # Less its loaded model.
 
     def __call__(self, name: str, work_out: Callable[[], Any] | None = None) -> Any:
         if self._folder is None:

@@ -1,9 +1,10 @@
 """Train the rankers that ship in the package.
 
-    python -m benchmarks.pretrain DATA [--encoder none] [--leave-out maxo uat] [-o FILE]
+    python -m benchmarks.pretrain DATA [--encoder none | --every-term] [--leave-out maxo uat] [-o FILE]
 
 No validation or test term of a benchmark set is seen, under any set's name; nor are eco, psi-ms and
-physh. `--leave-out` keeps more sources unseen, to choose settings on.
+physh. `--leave-out` keeps more sources unseen, to choose settings on. `--every-term` does without static
+vectors, and makes the weights for other encoders and for word vectors.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ from taxocomp.models.interface import Weights
 from taxocomp.models.plus.examples import cases, samples, tabulated
 from taxocomp.models.plus.features.extractor import FeatureExtractor
 from taxocomp.models.plus.features.schema import FeatureSchema
-from taxocomp.models.plus.shipped import FILES, FOLDER, shipped_calibration
+from taxocomp.models.plus.shipped import shipped_calibration, shipped_file
 from taxocomp.models.plus.training import Schedule, train_out_of_domain, train_reranker, train_retriever
 from taxocomp.models.plus.weights import feature_rows, fresh_weights
 from taxocomp.text.encoders import DEFAULT_ENCODER
@@ -92,22 +93,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--encoder", choices=["none"])
+    parser.add_argument("--every-term", action="store_true")
     parser.add_argument("--leave-out", nargs="+", choices=SOURCES, default=[])
     parser.add_argument("--queries", type=int, default=60_000)
     parser.add_argument("--epochs", type=int, default=5)
     parser.add_argument("-o", "--output", type=Path)
     given = parser.parse_args()
-    embedders, tested = embedders_for(Recipe(encoder=given.encoder)), tested_names(given.data)
+    recipe = Recipe(encoder=given.encoder, static=False if given.every_term else None)
+    embedders, tested = embedders_for(recipe), tested_names(given.data)
     names = [name for name in SOURCES if name not in given.leave_out]
     worlds = {name: untested(read_source(given.data, name), tested, embedders) for name in names}
-    weights = pretrain(worlds, FeatureSchema(len(embedders)), given.queries, given.epochs)
+    weights = pretrain(worlds, FeatureSchema.of(recipe), given.queries, given.epochs)
     about = {
         "recipe": {"model": "pretrained", "encoder": given.encoder or DEFAULT_ENCODER},
-        "features": feature_rows(FeatureSchema(len(embedders))),
-        "calibration": asdict(shipped_calibration(Recipe(encoder=given.encoder))),
+        "features": feature_rows(FeatureSchema.of(recipe)),
+        "calibration": asdict(shipped_calibration(recipe)),
         "sources": names,
     }
-    write_atomic(given.output or FOLDER / FILES[len(embedders)], pack(weights, about))
+    write_atomic(given.output or shipped_file(recipe), pack(weights, about))
 
 
 if __name__ == "__main__":

@@ -106,13 +106,15 @@ class Project:
     def read(self) -> Taxonomy:
         from taxocomp.formats import load_taxonomy
 
-        return load_taxonomy(self.source, self.options)
+        with self.progress.stage(f"Reading {self.source}"):
+            return load_taxonomy(self.source, self.options)
 
     def load(self) -> Document:
         """The taxonomy with the file to be patched: the first template, or else the ontology's."""
         from taxocomp.formats import load
 
-        return load(self.source, self.options)
+        with self.progress.stage(f"Reading {self.source}"):
+            return load(self.source, self.options)
 
     def embedding(self, emb: Path | None, encoder: str | None) -> tuple[Path | None, str | None]:
         """The word vectors and the encoder. Either argument overrules both settings."""

@@ -2,9 +2,11 @@
 
 import re
 import sys
+import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from taxocomp.core.errors import Notice, TaxocompError
@@ -14,6 +16,8 @@ from taxocomp.reports.screen import Screen, printable
 if TYPE_CHECKING:
     import rich.progress
 
+FIRST_REPORT_ON_A_SCREEN, FIRST_REPORT, NEXT_REPORT = 2.0, 10.0, 20.0
+"""In seconds."""
 _MOST_WARNINGS = 8
 _MOST_OF_A_KIND = 3
 _PARTICULARS = re.compile(r'"[^"]*"|\([^)]*\)|\S*[\d:/_]\S*')
@@ -57,7 +61,9 @@ class Terminal(Progress):
     @contextmanager
     def task(self, description: str, total: int) -> Iterator[Callable[[int], None]]:
         if self._quiet or not self._colour or total <= 1:
-            yield lambda steps: None
+            done = [0]
+            with self._reported(lambda: f"{description}: {sum(done):,} of {total:,}"):
+                yield done.append
             return
         with self._shown_bars() as bars:
             task = bars.add_task(printable(description), total=total)
@@ -65,6 +71,31 @@ class Terminal(Progress):
                 yield lambda steps: bars.advance(task, steps)
             finally:
                 bars.remove_task(task)
+
+    @contextmanager
+    def stage(self, description: str) -> Iterator[None]:
+        with self._reported(lambda: description):
+            yield
+
+    @contextmanager
+    def _reported(self, line: Callable[[], str]) -> Iterator[None]:
+        """A line now and then while a job lasts, where no bar can be drawn. A short job gets none."""
+        ended, began = threading.Event(), time.monotonic()
+
+        def report() -> None:
+            wait = FIRST_REPORT_ON_A_SCREEN if self._colour else FIRST_REPORT
+            while not ended.wait(wait):
+                with suppress(OSError):
+                    self.say(f"{line()} ({time.monotonic() - began:.0f} s so far)")
+                wait = NEXT_REPORT
+
+        reporter = threading.Thread(target=report, daemon=True)
+        reporter.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            reporter.join()
 
     @contextmanager
     def _shown_bars(self) -> Iterator["rich.progress.Progress"]:

@@ -33,6 +33,12 @@ def unit(vectors: Floats) -> Floats:
     return scaled
 
 
+def mapped(vectors: Floats, matrix: Floats) -> Floats:
+    """`vectors @ matrix` as one product. NumPy would make one for each index of the leading axes."""
+    product: Floats = vectors.reshape(-1, len(matrix)) @ matrix
+    return product.reshape(*vectors.shape[:-1], matrix.shape[1])
+
+
 def widened(halves: Floats) -> Floats:
     """Finite float16 values as float32, exactly. Moving the bits is several times quicker than a cast."""
     bits = np.left_shift(halves.view(np.int16), 13, dtype=np.int32)

@@ -21,5 +21,10 @@ class Progress:
         """Open a job of `total` steps; the yielded function advances it. A job may end early."""
         yield lambda steps: None
 
+    @contextmanager
+    def stage(self, description: str) -> Iterator[None]:
+        """Open a job that has no steps to count, and that is long only on a large file."""
+        yield
+
 
 SILENT = Progress()

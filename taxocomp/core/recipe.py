@@ -28,7 +28,7 @@ DEVICES = ("auto", "cpu", "cuda", "mps")
 
 @dataclass(frozen=True, slots=True)
 class Recipe:
-    """Each field but `prefix` is the flag of the same name."""
+    """Each field but the last two is the flag of the same name."""
 
     model: str = "tmn-plus"
     without: tuple[str, ...] = ()
@@ -41,6 +41,8 @@ class Recipe:
     device: str = "auto"
     prefix: str | None = None
     """What the encoder reads before each text; None leaves it to the encoder's name."""
+    static: bool | None = None
+    """Whether few terms are encoded, and the rest get static vectors; None leaves it to the encoder."""
 
     def __post_init__(self) -> None:
         if str(self.encoder).lower() in _NAMES_OF_THE_DEFAULT and not Path(str(self.encoder)).is_dir():

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from taxocomp.compute.arrays import Mask, Sparse
-from taxocomp.engine.candidates import reach
+from taxocomp.engine.candidates import MAX_SPAN, reach
 
 
 def without_shortcuts(parents: Sparse, as_published: bool = False) -> Sparse:
@@ -36,6 +36,11 @@ def _only(rows: Mask) -> Sparse:
 
 
 def _on_cycle(parents: Sparse) -> Mask:
+    goes_on: Mask = np.ones(parents.shape[0], bool)
+    for _ in range(MAX_SPAN):  # With no cycle, every walk upwards comes to an end.
+        if not (goes_on := parents @ goes_on).any():
+            return goes_on
+
     from scipy.sparse.csgraph import connected_components  # Slow to import, and seldom needed.
 
     component = connected_components(parents, connection="strong")[1]

@@ -1,4 +1,4 @@
-"""The cache folder, and the files in it that hold what was worked out from a whole taxonomy or file."""
+"""The cache folder, and the files in it that hold what was worked out from a taxonomy or a file."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from typing import BinaryIO
 FORMAT = 1
 MOST_BYTES = 2**30
 """For all such files together. What was used longest ago makes room."""
+_spare: dict[Path, int] = {}
 
 
 def cache_folder() -> Path:
@@ -43,15 +44,11 @@ def entry(name: str) -> Path:
 
 def keep(path: Path, size: int, write: Callable[[BinaryIO], object]) -> None:
     """Write an `entry` of about this size, whole or not at all. It never fails a job."""
-    room = MOST_BYTES - size
-    if room < MOST_BYTES / 2:
+    if size > MOST_BYTES / 2:
         return
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        for kept in sorted(path.parent.iterdir(), key=os.path.getmtime, reverse=True):
-            room -= kept.stat().st_size
-            if room < 0:
-                kept.unlink()
+        _make_room(path.parent, size)
         descriptor, draft = tempfile.mkstemp(dir=path.parent)
         try:
             with os.fdopen(descriptor, "wb") as file:
@@ -61,10 +58,25 @@ def keep(path: Path, size: int, write: Callable[[BinaryIO], object]) -> None:
             Path(draft).unlink(missing_ok=True)
 
 
+def _make_room(folder: Path, size: int) -> None:
+    """For this file and some more, so that the folder is not listed for each of many small ones."""
+    if _spare.get(folder, 0) < size:
+        _spare[folder] = max(size, MOST_BYTES // 16)
+        room, files = MOST_BYTES - _spare[folder], []
+        for kept in list(os.scandir(folder)):
+            with suppress(FileNotFoundError):  # Another process is at the same work.
+                files.append((kept.stat().st_mtime_ns, kept.stat().st_size, kept.path))
+        for _, taken, name in sorted(files, reverse=True):
+            if (room := room - taken) < 0:
+                Path(name).unlink(missing_ok=True)
+    _spare[folder] -= size
+
+
 @cache
 def _code() -> bytes:
     """The version would not do: two commits may share one, and differ in what they work out."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
+    for folder, _, names in sorted(os.walk(Path(__file__).parents[1])):
+        for name in sorted(name for name in names if name.endswith(".py")):
+            digest.update(Path(folder, name).read_bytes())
     return digest.digest()

@@ -11,8 +11,8 @@ from taxocomp.core.taxonomy import Taxonomy
 from taxocomp.engine.graph import Graph
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.registry import method
-from taxocomp.text.embedders import Embedder, SentenceEmbedder, embed
-from taxocomp.text.encoders import LARGE_ENCODER, usual_prefix
+from taxocomp.text.embedders import Embedder, SentenceEmbedder, StaticEmbedder, embed
+from taxocomp.text.encoders import LARGE_ENCODER, is_default, usual_prefix
 from taxocomp.text.word_embedder import WordEmbedder
 
 
@@ -29,12 +29,20 @@ def embedders_for(recipe: Recipe) -> list[Embedder]:
         return []
     chosen = recipe.encoder or DEFAULT_ENCODER
     if not recipe.thorough:
-        return [SentenceEmbedder(chosen, recipe.device, prefix_of(recipe))]
+        sentences = SentenceEmbedder(chosen, recipe.device, prefix_of(recipe))
+        return [StaticEmbedder(sentences) if is_static(recipe) else sentences]
     larger = LARGE_ENCODER if chosen == DEFAULT_ENCODER else chosen
     return [
         SentenceEmbedder(DEFAULT_ENCODER, recipe.device),
         SentenceEmbedder(larger, recipe.device, prefix_of(recipe)),
     ]
+
+
+def is_static(recipe: Recipe) -> bool:
+    """Static vectors are fitted to the default encoder, and it takes a reranker to correct them."""
+    if recipe.static is False or recipe.emb or recipe.thorough or method(recipe.model).needs_vectors:
+        return False
+    return recipe.static or (not recipe.prefix and is_default(recipe.encoder or DEFAULT_ENCODER))
 
 
 def prefix_of(recipe: Recipe) -> str:

@@ -15,7 +15,7 @@ from taxocomp.engine.holdout import Hierarchy
 from taxocomp.files.storage import write_atomic
 from taxocomp.models import archive
 from taxocomp.models.calibration import Calibration
-from taxocomp.models.inputs import prefix_of
+from taxocomp.models.inputs import is_static, prefix_of
 from taxocomp.models.interface import Ranker, relaid
 from taxocomp.models.joint.stored import JointModel, is_joint
 from taxocomp.models.plus.features.schema import FeatureSchema
@@ -63,13 +63,14 @@ class Model:
                 "emb": recipe.emb and _relative(recipe.emb, folder),
                 "encoder": _relative(Path(str(recipe.encoder)), folder) if local else encoder,
                 "prefix": prefix_of(recipe),
+                "static": is_static(recipe),
                 "thorough": recipe.thorough,
                 "seed": recipe.seed,
                 "epochs": recipe.epochs,
             },
             "held_out": dict(self.held_out),
             "calibration": asdict(self._calibration),
-            "features": feature_rows(FeatureSchema(recipe.embedders)) if is_plus else {},
+            "features": feature_rows(FeatureSchema.of(recipe)) if is_plus else {},
             "widths": self._widths,
             "joint": self._joint and self._joint.described(),
         }
@@ -119,7 +120,7 @@ def load_model(
         joint = JointModel.restored(weights, about["joint"]) if about.get("joint") else None
         weights = {name: values for name, values in weights.items() if not is_joint(name)}
         if about["features"]:
-            weights = relaid(weights, about["features"], feature_rows(FeatureSchema(recipe.embedders)))
+            weights = relaid(weights, about["features"], feature_rows(FeatureSchema.of(recipe)))
         ranker = method(recipe.model).restore(weights, recipe)
     except (AttributeError, KeyError, TypeError, ValueError, RuntimeError, UsageError, ModelError):
         raise archive.damaged(path, "its description does not fit its weights") from None
@@ -142,6 +143,7 @@ def _relative(path: Path, folder: Path) -> str:
 def _stored_recipe(stored: Mapping[str, Any], folder: Path, device: str) -> Recipe:
     emb, encoder = stored.get("emb"), stored.get("encoder")
     found = {
+        "static": bool(stored.get("static")),
         "without": tuple(stored.get("without", ())),
         "emb": emb and Path(os.path.normpath(folder / emb)),
         "encoder": os.path.normpath(folder / str(encoder)) if str(encoder).startswith(".") else encoder,

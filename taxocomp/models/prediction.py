@@ -41,6 +41,8 @@ class Prediction:
     """The probability that the query comes from another field."""
     reasons: Callable[[Sequence[int]], list[tuple[str, ...]]] = lambda nodes: [() for _ in nodes]
     """Why each of some parents. It is worked out when asked for, and holds on to much memory."""
+    encoded: frozenset[int] | None = None
+    """The terms that the encoder read for this query, unless it has read them all."""
 
 
 class Predictor(Protocol):

@@ -71,7 +71,7 @@ class PlacedBatch:
                 own = dict.fromkeys(entry.parents, 1.0) | {
                     p: c for p, c in own.items() if p not in entry.parents
                 }
-            self.confidences[node] = own or {limits.under or placer.root: 0.0}
+            self.confidences[node] = own or {placer.root if limits.under is None else limits.under: 0.0}
         self._weigh_hints(found.mass)
         self.open = [
             node for node, entry in self.entries.items() if not entry.parents and node not in self.refused

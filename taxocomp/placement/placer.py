@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from taxocomp.compute.arrays import Floats, Ints, Mask, best
+from taxocomp.compute.arrays import Floats, Ints, Mask, best, widened
 from taxocomp.core.progress import SILENT, Progress
 from taxocomp.core.taxonomy import Taxonomy, Term
 from taxocomp.models.inputs import embedded_hierarchy, embedders_for
@@ -23,9 +23,9 @@ from taxocomp.placement.terms import Names, bins, with_inferred_names
 from taxocomp.placement.tree import GrownGraph
 from taxocomp.text.embedders import embed
 from taxocomp.text.languages import ENCODER_ADVICE, is_english
-from taxocomp.text.texts import Texts
+from taxocomp.text.texts import Texts, View
 
-_NEAREST, _QUERIES_AT_ONCE = 5, 32
+_NEAREST = 5
 _MORE_EXPLAINED = 4
 _FEWEST_POSITIONS = 30
 
@@ -85,7 +85,8 @@ class Placer:
         self.hierarchy = embedded_hierarchy(with_inferred_names(taxonomy), self._embedders, progress)
         self.terms, self.root = list(taxonomy.live.values()), len(taxonomy.live)
         self.node = {key: node for node, key in enumerate(taxonomy.live)}
-        self._predictor = predictor(model, self.hierarchy, lasting=True)
+        with progress.stage(f"Indexing {self.root:,} terms"):
+            self._predictor = predictor(model, self.hierarchy, lasting=True)
         self._bins = {self.node[key] for key in bins(taxonomy)}
         self._parents = lru_cache(None)(
             lambda node: [self.node[p] for p in taxonomy.parents(self.terms[node].id)]
@@ -126,12 +127,13 @@ class Placer:
                 None if limits.under is None else self._branch(limits.under),
                 also=[np.array([] if query.hint is None else [query.hint], int) for query in fresh],
             )
-            predicted = zip(fresh, self._predictor.predict(texts, options), self._nearest(texts), strict=True)
-            with (self._progress if len(fresh) > 1 else SILENT).task("Placing terms", len(fresh)) as advance:
-                for number, (query, one, nearest) in enumerate(predicted):
+            predicted = zip(fresh, self._predictor.predict(texts, options), strict=True)
+            with self._progress.task("Placing terms", len(fresh)) as advance:
+                for number, (query, one) in enumerate(predicted):
                     nodes = list(one.parents)[: limits.top + _MORE_EXPLAINED]
                     reasons = dict(zip(nodes, one.reasons(nodes), strict=True)) if limits.explained else {}
                     prior = Prior.of(self._as_read(texts), number, one)
+                    nearest = self._nearest(texts, number, one.encoded) if query.definition else []
                     self._ranked[query, limits] = [
                         Ranked(prior, one.positions, one.scores, one.confidences, reasons, nearest)
                     ]
@@ -178,21 +180,26 @@ class Placer:
         )
 
     def _as_read(self, texts: Texts) -> Texts:
-        return texts if self.joint.reads_vectors else replace(texts, tables=())
+        return texts if self.joint.reads_vectors else replace(texts, tables=(), encoder=None)
 
     def _nodes_from(self, top: int) -> Mask:
         return np.append(self.hierarchy.graph.with_descendants(np.arange(self.root) == top), False)
 
-    def _nearest(self, queries: Texts) -> Iterator[list[tuple[str, float]]]:
+    def _nearest(
+        self, queries: Texts, number: int, encoded: frozenset[int] | None
+    ) -> list[tuple[str, float]]:
         """It takes a sentence encoder and a definition to tell that two terms say the same."""
         terms = self.hierarchy.texts
-        if not terms.tables or self.model.recipe.emb or not any(query.definition for query in queries.terms):
-            yield from ([] for _ in queries.terms)
-            return
-        vectors, own = terms.vectors(), queries.vectors()
-        for at in range(0, len(own), _QUERIES_AT_ONCE):
-            for cosines in own[at : at + _QUERIES_AT_ONCE] @ vectors.T:
-                yield [(terms.terms[node].id, float(cosines[node])) for node in best(cosines, _NEAREST)]
+        if not terms.tables or self.model.recipe.emb:
+            return []
+        nodes = np.arange(len(terms)) if encoded is None else np.array(sorted(encoded))
+        vectors = self._vectors if encoded is None else widened(terms.encoded(nodes)[:, View.TEXT])
+        cosines = vectors @ widened(queries.encoded(np.array([number]))[0, View.TEXT])
+        return [(terms.terms[nodes[at]].id, float(cosines[at])) for at in best(cosines, _NEAREST)]
+
+    @cached_property
+    def _vectors(self) -> Floats:
+        return self.hierarchy.texts.vectors()
 
 
 def _in_order(nodes: Ints, confidences: Floats) -> list[dict[int, float]]:

@@ -8,15 +8,21 @@ from typing import Protocol
 import numpy as np
 
 from taxocomp.compute.arrays import Floats, Ints, unit
+from taxocomp.core.errors import ModelError
 from taxocomp.core.progress import SILENT, Progress
+from taxocomp.core.recipe import DEFAULT_ENCODER
 from taxocomp.core.taxonomy import Term
-from taxocomp.text.array_cache import array_cache_for
+from taxocomp.text.array_cache import array_cache_for, term_by_term
 from taxocomp.text.encoders import Encoder, encoder_identity, open_encoder
 from taxocomp.text.phrases import Passage, passage
+from taxocomp.text.static import TABLE_FILE, shipped_table, static_vectors
 from taxocomp.text.texts import Texts, View
 from taxocomp.text.vector_cache import VectorCache, text_key
 
 _TEXTS_PER_SAVE = 512
+_FEWEST_SHOWN = 200
+_MOST_HELD = 100_000
+"""Encoded terms in memory, at 3 KB each."""
 
 
 class Embedder(Protocol):
@@ -34,7 +40,9 @@ def embed(
     queries: bool = False,
 ) -> Texts:
     """Terms with their vectors from each embedder."""
-    return Texts.of(terms, *(embedder.embed(terms, progress, queries) for embedder in embedders))
+    tables = tuple(embedder.embed(terms, progress, queries) for embedder in embedders)
+    static = next((embedder for embedder in embedders if isinstance(embedder, StaticEmbedder)), None)
+    return Texts(terms, tables, np.arange(len(terms)), static)
 
 
 class SentenceEmbedder:
@@ -47,8 +55,18 @@ class SentenceEmbedder:
         self._identity: str | None = None
         self._encoder: Encoder | None = None
 
+    def identity(self, progress: Progress) -> str:
+        """Changes whenever the vectors would."""
+        self._identity = self._identity or self._prefix + encoder_identity(self.name, progress)
+        return self._identity
+
+    def encoder(self, progress: Progress) -> Encoder:
+        """Loaded when it is first asked for."""
+        self._encoder = self._encoder or open_encoder(self.name, self._device, progress)
+        return self._encoder
+
     def embed(self, terms: Sequence[Term], progress: Progress, queries: bool = False) -> Floats:
-        identity = self._identity = self._identity or self._prefix + encoder_identity(self.name, progress)
+        identity = self.identity(progress)
         cached = array_cache_for(terms, identity)
         return cached("vectors", lambda: [self._table(terms, VectorCache(identity), progress)])[0]
 
@@ -76,10 +94,12 @@ class SentenceEmbedder:
     def _encode(
         self, passages: dict[bytes, Passage], cache: VectorCache, progress: Progress
     ) -> dict[bytes, bytes]:
-        encoder = self._encoder = self._encoder or open_encoder(self.name, self._device, progress)
+        encoder = self.encoder(progress)
         keys = sorted(passages, key=lambda key: len(passages[key].text))
         encoded: dict[bytes, bytes] = {}
-        with (progress if len(keys) > 50 else SILENT).task("Embedding texts", len(keys)) as advance:
+        with (progress if len(keys) > _FEWEST_SHOWN else SILENT).task(
+            "Embedding texts", len(keys)
+        ) as advance:
             for at in range(0, len(keys), _TEXTS_PER_SAVE):
                 some = keys[at : at + _TEXTS_PER_SAVE]
                 texts = [
@@ -97,6 +117,40 @@ class SentenceEmbedder:
                 encoded |= fresh
                 advance(len(some))
         return encoded
+
+
+class StaticEmbedder:
+    """Static vectors for every term, and the encoder's own `OnDemand`."""
+
+    def __init__(self, sentences: SentenceEmbedder) -> None:
+        self._sentences, self._progress, self.basis = sentences, SILENT, shipped_table().basis
+        self._encoded: dict[tuple[object, ...], Floats] = {}
+
+    def embed(self, terms: Sequence[Term], progress: Progress, queries: bool = False) -> Floats:
+        self._progress, tokenizer = progress, self._sentences.encoder(progress).tokenizer
+        if tokenizer.get_vocab_size() != len(shipped_table().codes):
+            raise self._another_encoder()
+        name = f"{TABLE_FILE.stem}-{text_key(self._sentences.identity(progress)).hex()[:8]}"
+        return term_by_term(terms, name, lambda some: [static_vectors(some, tokenizer)], progress)[0]
+
+    def encode(self, terms: Sequence[Term]) -> Floats:
+        if len(self._encoded) > _MOST_HELD:
+            self._encoded = {}
+        known, width = self._encoded, self.basis.shape[1]
+        keys = [(term.label or term.id, term.definition, term.synonyms) for term in terms]
+        if fresh := {key: term for key, term in zip(keys, terms, strict=True) if key not in known}:
+            table = self._sentences.embed(list(fresh.values()), self._progress)
+            if table.shape[2] != width:
+                raise self._another_encoder()
+            known.update(zip(fresh, table, strict=True))
+        return np.array([known[key] for key in keys], np.float16).reshape(-1, len(View), width)
+
+    def _another_encoder(self) -> ModelError:
+        return ModelError(
+            f"the model was trained with {DEFAULT_ENCODER}, and this is another encoder",
+            remedy="Drop --encoder, add --pretrained to use the shipped ranker, or train again.",
+            path=self._sentences.name,
+        )
 
 
 def _pool(text: Passage, offsets: Ints, states: Floats) -> Floats:

@@ -6,6 +6,8 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Protocol
@@ -18,6 +20,7 @@ from taxocomp.core.errors import ModelError
 from taxocomp.core.packages import left_out
 from taxocomp.core.progress import Progress
 from taxocomp.core.recipe import DEFAULT_ENCODER
+from taxocomp.files.access import admit
 from taxocomp.text.hub import WAYS_OUT, Pin, cached_folder, model_folder, pinned_folder
 
 LARGE_ENCODER = "sentence-transformers/all-mpnet-base-v2"
@@ -52,6 +55,20 @@ def usual_prefix(name: str) -> str:
     return "query: " if _E5.search(repository.name) else ""
 
 
+def is_default(name: str) -> bool:
+    """Whether it is the default encoder, or a folder with a copy of its files."""
+    if name == DEFAULT_ENCODER or not (Path(name) / _ONNX_FILE).is_file():
+        return name == DEFAULT_ENCODER
+    for file in _DEFAULT_AS_ONNX.checksums:
+        admit(Path(name, file))
+    return _holds_default(Path(name).resolve())
+
+
+@cache
+def _holds_default(folder: Path) -> bool:
+    return not _DEFAULT_AS_ONNX.unsound(folder)
+
+
 def encoder_identity(name: str, progress: Progress) -> str:
     """Changes whenever the weights do. The default encoder's is known without opening a file."""
     if name == DEFAULT_ENCODER:
@@ -66,8 +83,14 @@ def encoder_identity(name: str, progress: Progress) -> str:
 def open_encoder(name: str, device: str, progress: Progress) -> Encoder:
     """The encoder that a Hugging Face name or a folder holds."""
     folder = _folder(name, progress)
-    try:
+    with _loading(folder):
         return OnnxEncoder(folder) if (folder / _ONNX_FILE).is_file() else TorchEncoder(folder, device)
+
+
+@contextmanager
+def _loading(folder: Path) -> Iterator[None]:
+    try:
+        yield
     except ModelError:
         raise
     except Exception as error:  # The three libraries raise bare exceptions for a damaged file.
@@ -79,12 +102,11 @@ def open_encoder(name: str, device: str, progress: Progress) -> Encoder:
 
 def _folder(name: str, progress: Progress) -> Path:
     """Nothing is downloaded that the installed packages could not run."""
-    is_default = name == DEFAULT_ENCODER
-    is_onnx = is_default or (Path(name) / _ONNX_FILE).is_file()
+    is_onnx = name == DEFAULT_ENCODER or (Path(name) / _ONNX_FILE).is_file()
     for package in ("onnxruntime",) if is_onnx else ("torch", "transformers"):
         if find_spec(package) is None:
             raise left_out(package)
-    if is_default:
+    if name == DEFAULT_ENCODER:
         return pinned_folder(_DEFAULT_AS_ONNX, progress)
     return Path(name) if Path(name).is_dir() else model_folder(name, TORCH_FILES, progress)
 
@@ -103,6 +125,7 @@ class OnnxEncoder:
 
     Texts run one at a time, one to a core. Quantisation takes its scale from the whole batch, so in
     a batch a text's vector would depend on its neighbours, and results on what the cache held.
+    The model loads on a thread of its own, while the caller indexes its taxonomy.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -113,22 +136,26 @@ class OnnxEncoder:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.log_severity_level = 4
-        self.tokenizer = _tokenizer(folder)
-        self._session = onnxruntime.InferenceSession(
-            str(folder / _ONNX_FILE), options, providers=["CPUExecutionProvider"]
+        self._folder, loader = folder, ThreadPoolExecutor(1)
+        self._session = loader.submit(
+            onnxruntime.InferenceSession, str(folder / _ONNX_FILE), options, ["CPUExecutionProvider"]
         )
-        self._inputs = [given.name for given in self._session.get_inputs()]
+        loader.shutdown(wait=False)
+        self.tokenizer = _tokenizer(folder)
 
     def states(self, texts: Sequence[list[int]]) -> Iterator[Floats]:
+        with _loading(self._folder):
+            session = self._session.result()
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         with ThreadPoolExecutor(cores) as pool:
-            yield from pool.map(self._run, texts)
+            yield from pool.map(partial(_run, session), texts)
 
-    def _run(self, tokens: list[int]) -> Floats:
-        ids = np.array([tokens], np.int64)
-        feed = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
-        states: Floats = self._session.run(None, {name: feed[name] for name in self._inputs})[0][0]
-        return states
+
+def _run(session: Any, tokens: list[int]) -> Floats:
+    ids = np.array([tokens], np.int64)
+    feed = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
+    states: Floats = session.run(None, {given.name: feed[given.name] for given in session.get_inputs()})[0][0]
+    return states
 
 
 class TorchEncoder:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 
-from taxocomp.compute.arrays import Floats, Ints, Mask, widened
+from taxocomp.compute.arrays import Floats, Ints, Mask, mapped, widened
 from taxocomp.core.taxonomy import Term
 
 
@@ -25,6 +26,16 @@ class View(IntEnum):
     """The phrase that opens the definition, as read within the whole text."""
 
 
+class OnDemand(Protocol):
+    """A sentence encoder for the few terms that are worth its time, where a table holds static vectors."""
+
+    basis: Floats
+    """[static width, the encoder's width]."""
+
+    def encode(self, terms: Sequence[Term]) -> Floats:
+        """float16 [term, view, width]."""
+
+
 @dataclass(frozen=True)
 class Texts:
     """Terms, and where each stands in tables of vectors that many `Texts` may share."""
@@ -33,6 +44,8 @@ class Texts:
     tables: tuple[Floats, ...]
     """One float16 [row, view, width] table for each embedder; none under `--encoder none`."""
     rows: Ints
+    encoder: OnDemand | None = None
+    """What the first table is an estimate of, if it is one."""
 
     @classmethod
     def of(cls, terms: Sequence[Term], *tables: Floats) -> Texts:
@@ -44,7 +57,7 @@ class Texts:
 
     def take(self, rows: Ints) -> Texts:
         """Some of the terms. No vector is copied."""
-        return Texts([self.terms[row] for row in rows.tolist()], self.tables, self.rows[rows])
+        return replace(self, terms=[self.terms[row] for row in rows.tolist()], rows=self.rows[rows])
 
     def names_only(self, which: Mask | None = None) -> Texts:
         """The terms, or `which` of them, as if they had no definition and no synonyms."""
@@ -53,8 +66,26 @@ class Texts:
         for table in tables:
             table[bare] = table[bare, View.NAME][:, None]
         terms = [Term(t.id, t.label) if strip else t for t, strip in zip(self.terms, bare, strict=True)]
-        return Texts.of(terms, *tables)
+        return Texts(terms, tuple(tables), np.arange(len(terms)), self.encoder)
 
     def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
         """float32 [term, width], of length one; zero where word vectors cover none of the text."""
         return widened(self.tables[embedder][self.rows, view])
+
+    def encoded(self, rows: Ints) -> Floats:
+        """float16 [row, view, width]: the first embedder's own vectors, however long they take."""
+        if self.encoder is not None:
+            return self.encoder.encode([self.terms[row] for row in rows.tolist()])
+        return self.tables[0][self.rows[rows]] if self.tables else np.zeros((len(rows), 4, 0), np.float16)
+
+    def estimated(self, rows: Ints) -> Floats:
+        """float32: what the table says of `encoded`, at once."""
+        if self.encoder is None:
+            return widened(self.encoded(rows))
+        return mapped(widened(self.tables[0][self.rows[rows]]), self.encoder.basis)
+
+    def summed(self, rows: Ints) -> Floats:
+        """[view, width]: the sum of `estimated`."""
+        if self.encoder is None:
+            return np.add.reduce(self.estimated(rows))
+        return mapped(np.add.reduce(widened(self.tables[0][self.rows[rows]])), self.encoder.basis)

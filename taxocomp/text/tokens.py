@@ -62,6 +62,38 @@ class _Codes(dict[str, int]):
         return code
 
 
+class Numbering(dict[str, int]):
+    """Gives each word the next number. 0 ends a text."""
+
+    def __init__(self) -> None:
+        super().__init__({"\0": 0})
+
+    def __missing__(self, word: str) -> int:
+        number = self[word] = len(self)
+        return number
+
+
+def word_stream(texts: Sequence[str], numbers: dict[str, int]) -> Ints:
+    """The numbers of the texts' lower-case words, with 0 after each text."""
+    parts = [np.zeros(0, np.uint64)]
+    for at in range(0, len(texts), 50_000):  # In pieces, as a string for each word is large.
+        found = _WORD_OR_END.findall(_ended(texts[at : at + 50_000]))
+        parts.append(np.fromiter(map(numbers.__getitem__, found), np.uint64, len(found)))
+    return np.concatenate(parts)
+
+
+def word_codes(*groups: Sequence[str]) -> list[Ints]:
+    """For each group of texts, a stream of its lower-case words in the singular."""
+    codes = _Codes({"\0": 0})
+    return [word_stream(texts, codes) for texts in groups]
+
+
+def letter_codes(texts: Sequence[str]) -> Ints:
+    """A stream of lower-case characters, with a space at each end of a text."""
+    text = _ended([f" {text} " for text in texts]).replace("-", " ")
+    return np.frombuffer(text.encode("utf-32-le", "replace"), np.uint32)
+
+
 class Tokens:
     """The symbols of each text. `owner` gives the row that each text's features belong to."""
 
@@ -71,22 +103,6 @@ class Tokens:
         self.start = ends - self.length
         self.owner = np.arange(len(ends), dtype=np.int32) if owner is None else owner
         self._stream = stream
-
-    @classmethod
-    def words(cls, texts: Sequence[str], owner: Ints | None = None) -> Tokens:
-        """Lower-case words in the singular."""
-        codes = _Codes({"\0": 0})
-        parts = [np.zeros(0, np.uint64)]
-        for at in range(0, len(texts), 50_000):  # In pieces, as a string for each word is large.
-            found = _WORD_OR_END.findall(_ended(texts[at : at + 50_000]))
-            parts.append(np.fromiter(map(codes.__getitem__, found), np.uint64, len(found)))
-        return cls(np.concatenate(parts), owner)
-
-    @classmethod
-    def letters(cls, texts: Sequence[str]) -> Tokens:
-        """Lower-case characters, with a space at each end."""
-        text = _ended([f" {text} " for text in texts]).replace("-", " ")
-        return cls(np.frombuffer(text.encode("utf-32-le", "replace"), np.uint32))
 
     def spans(self, size: int, first: int | None = None, weight: float = 1.0) -> Bag:
         """Every run of `size` symbols, or those within each text's `first` symbols."""

@@ -50,6 +50,8 @@ class VectorCache:
         try:
             with closing(sqlite3.connect(self.path, timeout=30)) as database:
                 database.execute("PRAGMA page_size = 32768")
+                # The journal undoes what a kill cuts short, and checksums catch what a power cut spoils.
+                database.execute("PRAGMA synchronous = OFF")
                 database.execute("CREATE TABLE IF NOT EXISTS vectors (key BLOB PRIMARY KEY, value, checksum)")
                 yield database
         except (sqlite3.DatabaseError, UnicodeDecodeError) as error:

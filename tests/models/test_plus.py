@@ -1,5 +1,6 @@
 """The shortcuts of tmn-plus give what the long way gives."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -21,6 +22,7 @@ from taxocomp.models.plus.shipped import FILES, FOLDER, shipped_weights
 from taxocomp.models.plus.tensors import TORCH, batch, on_device
 from taxocomp.models.plus.training import Schedule, reranker_loss, retriever_loss, train_reranker
 from taxocomp.models.prediction import PredictOptions
+from taxocomp.text.texts import Texts
 from tests.models.trials import tangle, tree, trial_of
 
 TRIAL = trial_of(tree(300))
@@ -114,12 +116,14 @@ def test_training_that_does_not_help_the_held_out_terms_changes_nothing():
 
 
 def test_weights_laid_out_for_a_second_embedder_score_as_before():
-    def twice(texts):
-        return type(texts)(texts.terms, texts.tables * 2, texts.rows)
+    def scores(recipe):
+        seed, queries = (
+            Texts(texts.terms, texts.tables * recipe.embedders, texts.rows)
+            for texts in (TRIAL.hierarchy.texts, TRIAL.queries)
+        )
+        return next(PlusRanker(shipped_weights(recipe)).scores(replace(TRIAL.hierarchy, texts=seed), queries))
 
-    seed = type(TRIAL.hierarchy)(TRIAL.hierarchy.graph, twice(TRIAL.hierarchy.texts))
-    wider = PlusRanker(shipped_weights(Recipe(thorough=True))).scores(seed, twice(TRIAL.queries))
-    np.testing.assert_allclose(next(wider), next(RANKER.scores(TRIAL.hierarchy, TRIAL.queries)), atol=5e-3)
+    np.testing.assert_allclose(scores(Recipe(thorough=True)), scores(Recipe(static=False)), atol=5e-3)
 
 
 def test_the_shipped_weights_are_small():
@@ -127,7 +131,7 @@ def test_the_shipped_weights_are_small():
 
 
 def test_every_kind_of_reason_has_features():
-    assert {kind_of(feature) for feature in FeatureSchema(1).of_listed} == {*KINDS, None}
+    assert {kind_of(feature) for feature in FeatureSchema.of(Recipe()).of_listed} == {*KINDS, None}
 
 
 def test_widening_is_exact_for_every_finite_half():

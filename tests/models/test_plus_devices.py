@@ -103,6 +103,6 @@ def test_a_gpu_is_used_only_when_named(monkeypatch):
 def test_training_gathers_its_evidence_in_torch(name, monkeypatch):
     monkeypatch.setattr("taxocomp.models.plus.method.device_named", TorchDevice)
     trial = trial_of(tree(40))
-    ranker = METHOD.fit(trial, Recipe(encoder="another", epochs=1, device=name), SILENT)
+    ranker = METHOD.fit(trial, Recipe(epochs=1, device=name), SILENT)
     assert ranker.retriever(trial.hierarchy).extractor.device is not HOST
     assert np.isfinite(list(ranker.scores(trial.hierarchy, trial.queries))).all()

@@ -11,6 +11,19 @@ from taxocomp.text.texts import Texts, View
 SYLLABLES = ["ba", "de", "fi", "go", "ku", "la", "me", "ni", "po", "ru", "sa", "te", "vi", "wo", "zu"]
 
 
+class Lookup:
+    """Stands in for the encoder."""
+
+    def __init__(self, table):
+        self.table, self.basis = table.astype(np.float16), np.eye(table.shape[2], dtype=np.float32)
+
+    def encode(self, terms):
+        table = self.table[[int(term.id[2:]) for term in terms]]
+        bare = np.array([not term.definition for term in terms], bool)
+        table[bare] = table[bare, View.NAME][:, None]
+        return table
+
+
 def hierarchy_of(parents, width=24, seed=0):
     """`parents[i]` lists the numbers of term i's parents."""
     rng = np.random.default_rng(seed)
@@ -26,7 +39,9 @@ def hierarchy_of(parents, width=24, seed=0):
         terms.append(
             Term(f"T:{i}", words[i], f"A {genus} that is odd.", parents=tuple(f"T:{p}" for p in above))
         )
-    return Hierarchy(Graph.of(terms), Texts.of(terms, table.astype(np.float16)))
+    encoder = Lookup(unit(table + rng.normal(scale=0.1 / width**0.5, size=table.shape)))
+    texts = Texts(terms, (table.astype(np.float16),), np.arange(len(terms)), encoder)
+    return Hierarchy(Graph.of(terms), texts)
 
 
 def tree(size, branching=4):

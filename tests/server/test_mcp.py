@@ -505,7 +505,9 @@ def test_no_model_leads_out_of_the_folder(agent, fixtures, tmp_path):
     load_model(emb=vectors).save("onto.obo.taxocomp")
     assert "words.vec: it leads outside" in agent.error("suggest", terms=[PHONE])
     model = load_model()
-    replace(model, recipe=replace(model.recipe, encoder=str(vectors.parent))).save("onto.obo.taxocomp")
+    replace(model, recipe=replace(model.recipe, encoder=str(vectors.parent), static=True)).save(
+        "onto.obo.taxocomp"
+    )
     assert "outside: it leads outside" in agent.error("suggest", terms=[PHONE])
 
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import taxocomp
 from benchmarks.generated import generated
+from taxocomp import Term
 from taxocomp.files import cache
 from taxocomp.text import array_cache
-from taxocomp.text.array_cache import array_cache_for
+from taxocomp.text.array_cache import array_cache_for, term_by_term
 
 TERMS = list(generated(array_cache.FEWEST_TERMS))
 ARRAYS = [np.arange(50, dtype=np.float16), np.eye(3, dtype=np.uint64)]
@@ -43,7 +43,7 @@ def test_no_damage_gives_other_arrays(tmp_path):
 
 
 def test_what_was_used_longest_ago_makes_room(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_BYTES", 2500)
+    monkeypatch.setattr(cache, "MOST_BYTES", 1000)
     for identity in range(9):
         is_worked_out(identity=identity)
     assert 1 < len(list(tmp_path.glob("*/*"))) < 5
@@ -56,14 +56,23 @@ def test_a_cache_that_cannot_be_written_fails_nothing(tmp_path, monkeypatch):
     assert is_worked_out() and is_worked_out()
 
 
-def test_suggestions_are_the_same_warm_and_follow_a_moved_term(tmp_path, monkeypatch):
-    model = taxocomp.load_model(encoder="none")
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda terms: [*terms, Term("G:new", "new thing")],
+        lambda terms: [Term("G:new", "new thing"), *terms],
+        lambda terms: [*terms[:1500], *terms[1501:]],
+        lambda terms: [*terms[:1500], replace(terms[1500], definition="Something else."), *terms[1501:]],
+    ],
+    ids=["appended", "put first", "removed", "reworded"],
+)
+def test_an_edit_leaves_most_runs_of_terms_as_they_were(edit):
+    terms, read = list(generated(6000)), []
 
-    def suggested(terms):
-        return taxocomp.suggest(taxocomp.Taxonomy.of(terms), f"big {TERMS[900].label}", model)
+    def lengths(some):
+        return [np.array([len(term.label + term.definition) for term in some])]
 
-    moved = [*TERMS[:900], replace(TERMS[900], parents=(TERMS[1].id,)), *TERMS[901:]]
-    cold, warm, after = suggested(TERMS), suggested(TERMS), suggested(moved)
-    assert list(tmp_path.glob("*/*.npz"))
-    monkeypatch.setenv("TAXOCOMP_CACHE", str(tmp_path / "empty"))
-    assert cold == warm != after == suggested(moved)
+    term_by_term(terms, "lengths", lengths)
+    (found,) = term_by_term(edit(terms), "lengths", lambda some: read.extend(some) or lengths(some))
+    assert np.array_equal(found, *lengths(edit(terms)))
+    assert 0 < len(read) < len(terms) / 3

@@ -24,7 +24,7 @@ import numpy as np
 from taxocomp.compute.arrays import Floats, Ints, unit, widened
 from taxocomp.core.taxonomy import Term
 from taxocomp.engine.holdout import Hierarchy
-from taxocomp.models.joint.priors import Prior, first_vectors
+from taxocomp.models.joint.priors import Prior
 from taxocomp.models.joint.words import WORD_FEATURES, Vocabulary, Words
 from taxocomp.text.texts import View
 
@@ -47,7 +47,7 @@ _SHAPE = (
 )
 _PRIOR = (
     "listed", "confidence", "logit", "share", "rank", "as_child", "child_logit", "mass_below", "mass_above",
-    "mass_on_siblings",
+    "mass_on_siblings", "estimated",
 )
 _AGREEMENT = (
     "same_parent", "below_its", "above_its", "same_branch", "under_its_child", "over_my_child", "deeper",
@@ -104,7 +104,7 @@ class PairFeatures:
         self._mass = lru_cache(None)(lambda prior: _Mass(prior, self.ancestors, self._depth))
         self._shape = lru_cache(None)(self._shape_of)
         sample = np.arange(0, graph.size, graph.size // _TERMS_SAMPLED + 1)
-        self._centre = widened(first_vectors(self._texts, sample)).sum(axis=0) / (len(sample) + 10)
+        self._centre = self._texts.summed(sample) / (len(sample) + 10)
         self._families = Counter(_family(self.terms[node]) for node in sample.tolist())
         self._main = self._families.most_common(1)[0][0]
         step = len(child) // _EDGES_FOR_HABITS + 1
@@ -129,7 +129,7 @@ class PairFeatures:
             ours, compare = self.words(prior), self.vocabulary.compare
             others = map(self.words, fresh)
             words = [compare(theirs, ours) if as_children else compare(ours, theirs) for theirs in others]
-            own, *vectors = self.vectors([prior, *fresh])
+            own, *vectors = self.vectors([prior, *fresh], prior)
             cosines = (own @ np.array(vectors).mT).reshape(len(fresh), -1)
             rest = [(*self._shape(node), *self._by_priors(prior, node)) for node in fresh]
             known.update(
@@ -137,15 +137,19 @@ class PairFeatures:
             )
         return [known[node] for node in nodes]
 
-    def vectors(self, nodes: Sequence[Node]) -> Floats:
-        """[node, view, width], centred on the taxonomy. The root's are zero."""
-        halves = np.zeros((len(nodes), *self._centre.shape), np.float16)
-        terms = [at for at, node in enumerate(nodes) if isinstance(node, int) and node < self.graph.size]
-        halves[terms] = first_vectors(self._texts, np.array([nodes[at] for at in terms], int))
+    def vectors(self, nodes: Sequence[Node], asking: Prior | None = None) -> Floats:
+        """[node, view, width], centred on the taxonomy. The root's are zero.
+
+        A term's are the encoder's own if it has read the term for the request that is `asking`.
+        """
+        vectors = np.zeros((len(nodes), *self._centre.shape), np.float32)
+        terms = {at: n for at, n in enumerate(nodes) if isinstance(n, int) and n < self.graph.size}
+        read = {at: terms.pop(at) for at in list(terms) if asking and asking.has_encoded(terms[at])}
+        vectors[list(read)] = widened(self._texts.encoded(np.array(list(read.values()), int)))
+        vectors[list(terms)] = self._texts.estimated(np.array(list(terms.values()), int))
         for at, node in enumerate(nodes):
             if isinstance(node, Prior):
-                halves[at] = node.vectors
-        vectors = widened(halves)
+                vectors[at] = widened(node.vectors)
         centred: Floats = unit(vectors - self._centre) * vectors.any(axis=2, keepdims=True)
         return centred
 
@@ -207,6 +211,7 @@ class PairFeatures:
             sqrt(ours.below.get(node, 0)),
             sqrt(sum(mass for term, mass in others if term in above)),
             sqrt(sum(mass for term, mass in others if not parents.isdisjoint(self._parents(term)))),
+            not prior.has_encoded(node),
             *[0] * len(_AGREEMENT),
         )
 

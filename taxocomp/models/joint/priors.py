@@ -25,6 +25,7 @@ class Prior:
     """For the same nodes, the log of the ranking's mass under each."""
     children: dict[int, float]
     out_of_domain: float
+    encoded: frozenset[int] | None = None
 
     @classmethod
     def of(cls, queries: Texts, number: int, prediction: Prediction) -> Prior:
@@ -32,17 +33,14 @@ class Prior:
         nodes = list(prediction.parents)
         return cls(
             queries.terms[number],
-            first_vectors(queries, np.array([number]))[0],
+            queries.encoded(np.array([number]))[0],
             prediction.parents,
             dict(zip(nodes, prediction.shares[nodes].tolist(), strict=True)),
             prediction.children,
             prediction.out_of_domain,
+            prediction.encoded,
         )
 
-
-def first_vectors(texts: Texts, rows: np.ndarray) -> Floats:
-    """float16 [row, view, width]."""
-    vectors: Floats = (
-        texts.tables[0][texts.rows[rows]] if texts.tables else np.zeros((len(rows), 4, 0), np.float16)
-    )
-    return vectors
+    def has_encoded(self, node: int) -> bool:
+        """Whether a term's own vectors are at hand for this request, and no estimate must do."""
+        return self.encoded is None or node in self.encoded

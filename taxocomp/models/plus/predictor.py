@@ -72,6 +72,7 @@ class PlusPredictor:
                 shares,
                 float(sigmoid(out_of_domain(retriever.weights, NUMPY, retrieval.of_query))[0]),
                 partial(reasons, ranking, queries.terms[number], self._terms),
+                ranking.shortlist.encoded,
             )
 
 

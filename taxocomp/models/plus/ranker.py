@@ -105,7 +105,7 @@ class PlusRanker:
 
 def restore(weights: Weights, recipe: Recipe) -> PlusRanker:
     """The ranker with stored weights."""
-    expected = shapes(FeatureSchema(recipe.embedders))
+    expected = shapes(FeatureSchema.of(recipe))
     if any(weights[name].shape != shape for name, shape in expected.items()):
         raise ValueError("the weights are for another network")
     return PlusRanker(weights, device_named(recipe.device))

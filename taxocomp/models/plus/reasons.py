@@ -29,8 +29,8 @@ CHANNELS = {
     "projection": "as_parent as_child as_sibling",
 }
 PLACES = {
-    "children": "children_mass best_child mean_child",
-    "parents": "parents_mass best_parent",
+    "children": "children_mass best_child mean_child encoded_child",
+    "parents": "parents_mass best_parent encoded_parent",
     "shape": "shape tie_down tie_up",
 }
 _MOST_REASONS = 2
@@ -45,7 +45,7 @@ def kind_of(feature: str) -> str | None:
     if where == "retriever" or "retriever" in channel:
         return None
     kinds = [kind for kind, places in PLACES.items() if where in places.split()]
-    kinds += [kind for kind, channels in CHANNELS.items() if channel in channels.split()]
+    kinds += [kind for kind, channels in CHANNELS.items() if channel.rpartition(":")[2] in channels.split()]
     return kinds[0] if kinds else "meaning"
 
 
@@ -70,7 +70,8 @@ def reasons(
 @cache
 def _masks(schema: FeatureSchema) -> Mask:
     """[kind, feature of a listed term]."""
-    return np.array([[kind_of(feature) == kind for feature in schema.of_listed] for kind in KINDS])
+    kinds = list(map(kind_of, schema.of_listed))
+    return np.array([[own == kind for own in kinds] for kind in KINDS])
 
 
 def _effects(ranking: Ranking) -> Floats:

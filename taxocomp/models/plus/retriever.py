@@ -9,13 +9,15 @@ The score is a sum, so the softmax over all positions factors into sums over nod
 of exp(d) from ancestors to descendants, the mass under p is exp(a[p]) (B exp(b) + exp(leaf))[p].
 
 The shortlist has the 40 likeliest parents, filled to 64 terms with the likeliest children, and the 160 best
-positions among those terms.
+positions among those terms. Where vectors are static, the encoder reads 32 terms: the 20 likeliest parents,
+the 3 likeliest children and the nearest others. Which they are never depends on what is cached.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,6 +27,7 @@ from taxocomp.models.interface import Weights
 from taxocomp.models.plus.backend import NOWHERE, Array, Backend
 from taxocomp.models.plus.device import Device
 from taxocomp.models.plus.features.extractor import FeatureExtractor, PairFeatures, log_mass
+from taxocomp.models.plus.features.schema import DENSE
 from taxocomp.models.plus.reranker import RerankerInput
 from taxocomp.models.plus.weights import DISTANCES
 from taxocomp.text.texts import Texts
@@ -32,6 +35,7 @@ from taxocomp.text.texts import Texts
 LIKELY_PARENTS = 40
 LISTED_TERMS = 64
 LISTED_POSITIONS = 160
+ENCODED_PARENTS, ENCODED_CHILDREN, ENCODED_TERMS = 20, 3, 32
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class Retrieval:
     """[4, node]: `ODDS`. The first two are scaled so that all positions' probabilities sum to one."""
     leaf: float
     """What the pseudo leaf has in place of a score as a child."""
+    vectors: Floats | None = None
+    """float16 [view, width]: the encoder's for the query."""
 
     def at(self, nodes: Ints) -> Floats:
         """Some columns of `compared`."""
@@ -61,6 +67,8 @@ class Shortlist:
     """Indices into the candidates."""
     inputs: RerankerInput
     """With no query axis."""
+    encoded: frozenset[int] | None
+    """As in `Prediction`."""
 
 
 def score_terms(w: Mapping[str, Array], ops: Backend, compared: Array, biases: Array) -> Array:
@@ -99,8 +107,9 @@ class Retriever:
 
     def retrieve(self, queries: Texts, unseen: Sequence[Ints] | None = None) -> Iterator[Retrieval]:
         """Each query in turn. See `FeatureExtractor.gather`."""
-        for retrievals in self.extractor.gather(queries, self._retrieve, unseen):
-            yield from retrievals
+        vectors = queries.encoded(np.arange(len(queries)))
+        found = chain.from_iterable(self.extractor.gather(queries, self._retrieve, unseen))
+        return (replace(retrieval, vectors=own) for retrieval, own in zip(found, vectors, strict=True))
 
     def scores(self, retrieval: Retrieval, positions: Ints | slice = slice(None)) -> Floats:
         """The log-probabilities of positions."""
@@ -169,8 +178,9 @@ class Retriever:
         edges[parent, child] = distance == 1
         is_forced_leaf = np.arange(len(positions)) < len(forced)
         kept = best(retrieved + 1e3 * is_forced_leaf, LISTED_POSITIONS)
+        encoded, of_encoded = self._encoded(retrieval, nodes, shares, forced)
         inputs = RerankerInput(
-            terms=_padded(self._features(retrieval, nodes), LISTED_TERMS),
+            terms=_padded(np.hstack([self._features(retrieval, nodes), of_encoded.T]), LISTED_TERMS),
             query=retrieval.of_query,
             present=_padded(np.ones(len(nodes), np.int8), LISTED_TERMS),
             edges=edges,
@@ -180,7 +190,28 @@ class Retriever:
             retrieved=_padded(retrieved[kept], LISTED_POSITIONS, NOWHERE),
             elsewhere=np.log([max(1 - np.exp(retrieved[kept]).sum(), 1e-6)], dtype=np.float32),
         )
-        return Shortlist(nodes, positions[kept], inputs)
+        return Shortlist(nodes, positions[kept], inputs, encoded)
+
+    def _encoded(
+        self, retrieval: Retrieval, nodes: Ints, shares: Floats, forced: list[int]
+    ) -> tuple[frozenset[int] | None, Floats]:
+        """The likeliest parents and children, filled up with the nearest terms; and their features."""
+        features, size = self.extractor.encoded, self.graph.size
+        if features is None or retrieval.vectors is None:
+            return None, np.zeros((0, len(nodes)), np.float32)
+        first = self.extractor.schema.channels.index("text@0")
+        nearness = retrieval.device.get(retrieval.compared[first, :size])
+        ordered = [
+            *forced,
+            *best(shares[0], ENCODED_PARENTS).tolist(),
+            *best(shares[1], ENCODED_CHILDREN).tolist(),
+            *best(nearness, ENCODED_TERMS).tolist(),
+        ]
+        encoded = np.array([node for node in dict.fromkeys(ordered) if node < size][:ENCODED_TERMS])
+        estimates = retrieval.at(encoded)[first : first + len(DENSE)]
+        defined = bool(retrieval.of_query[self.extractor.schema.of_query.index("query/defined")])
+        found = features.features(retrieval.vectors, defined, encoded, estimates, nodes)
+        return frozenset(encoded.tolist()), found
 
     def _features(self, retrieval: Retrieval, nodes: Ints) -> Floats:
         """[term, feature], in the order of `FeatureSchema.of_listed`."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from taxocomp.core.recipe import Recipe
 from taxocomp.models.archive import unpack
 from taxocomp.models.calibration import Calibration
+from taxocomp.models.inputs import is_static
 from taxocomp.models.interface import Weights, relaid
 from taxocomp.models.joint.stored import JointModel
 from taxocomp.models.plus.features.schema import FeatureSchema
@@ -14,13 +15,13 @@ from taxocomp.models.plus.weights import feature_rows
 from taxocomp.text.languages import MULTILINGUAL_ENCODER
 
 FOLDER = Path(__file__).parent.parent / "weights"
-FILES = ("lexical.taxocomp", "encoder.taxocomp")
-"""For no embedder, and for the default encoder and any other."""
+FILES = ("lexical.taxocomp", "encoder.taxocomp", "static.taxocomp")
+"""For no embedder, for any whose vectors every term gets, and for the default one's static vectors."""
 
 
 def shipped_file(recipe: Recipe) -> Path:
     """The file that suits the way in which a recipe reads text."""
-    return FOLDER / FILES[min(recipe.embedders, 1)]
+    return FOLDER / FILES[min(recipe.embedders, 1) + is_static(recipe)]
 
 
 def shipped_weights(recipe: Recipe) -> Weights:
@@ -53,4 +54,4 @@ def shipped_joint(recipe: Recipe, trained: bool = False) -> JointModel:
 
 def _read(path: Path, recipe: Recipe) -> Weights:
     weights, about = unpack(path)
-    return relaid(weights, about["features"], feature_rows(FeatureSchema(recipe.embedders)))
+    return relaid(weights, about["features"], feature_rows(FeatureSchema.of(recipe)))

@@ -111,6 +111,13 @@ class DenseFeatures:
                 probes[channel, rows[:, None], where] = (probe @ back.T).reshape(len(rows), len(where), -1)
         return probes, defined
 
+    def projected(self, query: Floats, terms: Floats, defined: bool) -> Floats:
+        """[channel, term]: `PROJECTED` for other vectors, a query's [view, width] and terms' [term, ...]."""
+        projection, both = self.projection(defined), _centred(np.vstack([query[None], terms]), self.centre)
+        guessed = unit(both[:, _CHILD_VIEWS[defined]].reshape(len(both), -1) @ projection.guess)
+        itself = unit(both[:, _PARENT_VIEWS].reshape(len(both), -1) @ projection.whiten)
+        return np.stack([itself[1:] @ guessed[0], guessed[1:] @ itself[0], guessed[1:] @ guessed[0]])
+
     def compare(self, probes: Floats, defined: Mask) -> Array:
         """[channel, query, term] on the device: the cosines of `DENSE`."""
         device, (channels, queries, _, width), terms = self._device, probes.shape, self.vectors.shape[1]
@@ -160,22 +167,40 @@ class DenseFeatures:
         return np.hstack([self.vectors[view, rows] for view in views])
 
     def _fit(self, views: Sequence[View]) -> ParentProjection:
-        terms = self.vectors.shape[1]
-        step = len(self.child) // _MOST_ROWS_FITTED + 1
-        children = self._joined(views, self.child[::step])
-        whiten_child = _whitener(children)
+        terms, step = self.vectors.shape[1], len(self.child) // _MOST_ROWS_FITTED + 1
+        parent, child = self.parent[::step], self.child[::step]
+
+        def moments(block: slice) -> Floats:
+            children = self._joined(views, child[block])
+            # Edges come sorted by parent, and a parent's children can be summed before the product.
+            parents, firsts = np.unique(parent[block], return_index=True)
+            sums = np.add.reduceat(children, firsts) if len(firsts) else children
+            return np.hstack([children.T @ children, sums.T @ self._joined(_PARENT_VIEWS, parents)])
+
+        summed = np.sum(in_parallel(moments, blocks(len(child) or 1, _BLOCK)), axis=0)
+        own, cross = np.hsplit(summed, [len(summed)])
         if self.projections:
             known = next(iter(self.projections.values()))
-            whiten, parent_length = known.whiten, known.parent_length
+            whiten_child, whiten, parent_length = (
+                _whitener(own, len(child)),
+                known.whiten,
+                known.parent_length,
+            )
         else:
-            whiten = _whitener(self._joined(_PARENT_VIEWS, slice(0, terms, terms // _MOST_ROWS_FITTED + 1)))
+            rows = np.arange(0, terms, terms // _MOST_ROWS_FITTED + 1)
+            sides = [(own, len(child)), (self._squares(_PARENT_VIEWS, rows), len(rows))]
+            whiten_child, whiten = in_parallel(lambda side: _whitener(*side), sides)
             parent_length = self._lengths(_PARENT_VIEWS, whiten)
-        # Edges come sorted by parent, and a parent's children can be summed before the product.
-        parents, firsts = np.unique(self.parent[::step], return_index=True)
-        sums = np.add.reduceat(children, firsts) if len(firsts) else children
-        cross = sums.T @ self._joined(_PARENT_VIEWS, parents) / max(len(children), 1)
-        guess = whiten_child @ (whiten_child.T @ cross @ whiten)
+        guess = whiten_child @ (whiten_child.T @ (cross / max(len(child), 1)) @ whiten)
         return ParentProjection(guess, whiten, self._lengths(views, guess), parent_length)
+
+    def _squares(self, views: Sequence[View], rows: Ints) -> Floats:
+        def squares(block: slice) -> Floats:
+            some = self._joined(views, rows[block])
+            return some.T @ some
+
+        summed: Floats = np.sum(in_parallel(squares, blocks(len(rows) or 1, _BLOCK)), axis=0)
+        return summed
 
     def _lengths(self, views: Sequence[View], matrix: Floats) -> Floats:
         def lengths(block: slice) -> Floats:
@@ -193,12 +218,10 @@ def _centred(vectors: Floats, centre: Floats) -> Floats:
     return unit(moved)
 
 
-def _whitener(rows: Floats) -> Floats:
-    from scipy.linalg.lapack import spotrf, strtri
-
-    count, width = max(len(rows), 1), rows.shape[1]
-    covariance = rows.T @ rows / count
+def _whitener(squares: Floats, rows: int) -> Floats:
+    count, width = max(rows, 1), len(squares)
+    covariance = squares / count
     ridge = (0.04 + 150 / count) * max(float(np.trace(covariance)), 1e-3) / width
     covariance[np.diag_indices(width)] += ridge
-    whitener: Floats = strtri(spotrf(covariance)[0])[0]
+    whitener: Floats = np.linalg.inv(np.linalg.cholesky(covariance)).T.copy()
     return whitener

@@ -30,6 +30,7 @@ from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.plus.backend import Array
 from taxocomp.models.plus.device import HOST, Device
 from taxocomp.models.plus.features.dense import DenseFeatures
+from taxocomp.models.plus.features.encoded import EncodedFeatures
 from taxocomp.models.plus.features.schema import DENSE, LEXICAL, LEXICAL_TIES, FeatureSchema
 from taxocomp.text.array_cache import ArrayCache, Arrays, array_cache_for, uncached
 from taxocomp.text.lexicon import Lexicon
@@ -82,15 +83,16 @@ class FeatureExtractor:
         One that would not fit the device's memory stays on the CPU.
         """
         self.graph = graph = hierarchy.graph
-        self.schema = FeatureSchema(len(hierarchy.texts.tables))
+        self.schema = FeatureSchema(len(hierarchy.texts.tables), hierarchy.texts.encoder is not None)
         self.device = device = device if _bytes_needed(hierarchy, self.schema) < device.free_bytes() else HOST
         cached = _array_cache(hierarchy) if lasting else uncached
-        wording = Wording(hierarchy.texts.terms)
+        wording = Wording(hierarchy.texts.terms, lasting)
         self.lexicon = Lexicon(wording, list(LEXICAL.values()), cached)
         edges = graph.children[: graph.size].nonzero()
         self.dense = [
             DenseFeatures(hierarchy.texts, i, edges, cached, device) for i in range(self.schema.embedders)
         ]
+        self.encoded = EncodedFeatures(hierarchy, self.dense[0]) if self.schema.static else None
         self._neighbours = [device.product(m.astype(np.float32)) for m in (graph.children, graph.parents)]
         self.of_term, self._scale, self._habits = cached(
             "terms", lambda: self._term_features(wording, *edges)

@@ -9,6 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from taxocomp.core.recipe import Recipe
+from taxocomp.models.inputs import is_static
 from taxocomp.text.lexicon import Match, alike
 from taxocomp.text.texts import View
 
@@ -59,6 +61,18 @@ LEXICAL_SPREAD = ("words", "name_words")
 DENSE_SPREAD = ("text", "as_sibling")
 """Channels that the retriever also sees at a term's children and parents."""
 
+ENCODED = (
+    *(f"{how}{c}" for how in ("", "behind:", "gain:") for c in DENSE),
+    *(f"contrast:{c}" for c in COSINES),
+    *("ridge:text", "ridge:name", "ridge:genus_name", "ridge:genus_sense", "mass", "present"),
+)
+"""Of the few terms that the encoder reads for a query: see `encoded.py`."""
+ENCODED_NEARBY = (
+    *(f"behind:{c}" for c in DENSE),
+    *("contrast:text", "contrast:genus", "contrast:name", "ridge:text", "mass", "present"),
+)
+"""What a term also gets from its encoded children and parents."""
+
 SHAPE = ("children", "is_leaf", "parents", "descendants", "depth", "is_top", "is_root", "leaf_share")
 WORDINESS = ("defined", "name_length", "definition_length")
 ODDS = ("as_parent", "as_child", "parent_share", "child_share")
@@ -69,6 +83,13 @@ class FeatureSchema:
     """The features for a number of embedders. A name is `where/channel`, and `text@0` is embedder 0's."""
 
     embedders: int
+    static: bool = False
+    """Whether embedder 0 gives static vectors, which the encoder corrects for a few terms."""
+
+    @classmethod
+    def of(cls, recipe: Recipe) -> FeatureSchema:
+        """The features of a model."""
+        return cls(recipe.embedders, is_static(recipe))
 
     def _per_embedder(self, names: tuple[str, ...]) -> list[str]:
         return [f"{name}@{i}" for i in range(self.embedders) for name in names]
@@ -123,4 +144,11 @@ class FeatureSchema:
             *(f"best_parent/{name.replace('/', ':')}" for name in seen),
             "retriever/below",
             "retriever/above",
+            *self.of_encoded,
         ]
+
+    @cached_property
+    def of_encoded(self) -> list[str]:
+        """The end of `of_listed`, which comes from the encoder's own vectors."""
+        nearby = [f"{where}/{c}" for where in ("encoded_child", "encoded_parent") for c in ENCODED_NEARBY]
+        return [*(f"encoded/{c}" for c in ENCODED), *nearby] if self.static else []
