@@ -49,10 +49,11 @@ class Speeds:
         return self.direct / self.factored
 
 
-def held_out_trial(data: Path, name: str) -> Trial:
-    """A set's test queries and seed hierarchy, embedded by the default encoder."""
+def held_out_trial(data: Path, name: str, model: str = "tmn") -> Trial:
+    """A set's test queries and seed hierarchy, embedded as the model reads them."""
     taxonomy = load_set(data, name)
-    return trials.benchmark_trials(taxonomy, embedded_hierarchy(taxonomy, embedders_for(Recipe()), SILENT))[1]
+    embedders = embedders_for(Recipe(model))
+    return trials.benchmark_trials(taxonomy, embedded_hierarchy(taxonomy, embedders, SILENT))[1]
 
 
 def direct_seconds(trial: Trial, clock: Clock = time.perf_counter) -> float:

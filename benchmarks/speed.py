@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -30,10 +31,9 @@ from taxocomp import Recipe, Term
 from taxocomp.api.evaluating import rank_trial
 from taxocomp.core.progress import SILENT
 from taxocomp.formats.cells import tsv_row
-from taxocomp.formats.requests import read_requests
 from taxocomp.models.plus.ranker import PlusRanker
 from taxocomp.models.plus.shipped import shipped_weights
-from taxocomp.text.embedders import SentenceEmbedder, embed
+from taxocomp.text.embedders import SentenceEmbedder
 from taxocomp.text.encoders import DEFAULT_ENCODER, TORCH_FILES
 from taxocomp.text.hub import model_folder
 from taxocomp.text.phrases import passage
@@ -42,6 +42,7 @@ Row = tuple[str, str, str]
 """What was measured, the figure, and what it is compared with."""
 RUNS = 5
 EVERYDAY = 20_000
+ADDED, _ASKED = 10, 200
 EMBEDDED = 1000
 BATCHES = (500, 5000)
 SIZES = (100_000, 1_000_000)
@@ -103,32 +104,63 @@ def everyday(data: Path) -> tuple[list[Term], list[Term]]:
     for key in waiting:
         waiting += [child for child in noun.children(key) if child not in keys]
         keys |= dict.fromkeys(noun.children(key))
-    ids = {key: f"N:{number}" for number, key in enumerate(waiting[:EVERYDAY])}
+    ids = {key: f"N:{number}" for number, key in enumerate(dict.fromkeys(waiting))}
+    upper = set(waiting[:EVERYDAY])
     terms = [
-        replace(noun.terms[key], id=own, parents=tuple(ids[p] for p in noun.parents(key) if p in ids))
+        replace(noun.terms[key], id=own, parents=tuple(ids[p] for p in noun.parents(key) if p in upper))
         for key, own in ids.items()
     ]
-    return terms, [noun.terms[key] for key in dict.fromkeys(waiting[EVERYDAY:]) if key not in ids]
+    return terms[: len(upper)], terms[len(upper) :]
 
 
-def warm(data: Path, folder: Path) -> Iterator[Row]:
-    """One name, never seen before, on the upper 20,000 terms of WordNet's nouns."""
-    terms, _ = everyday(data)
-    path, skos = write_obo(terms, folder / "everyday.obo"), write_skos(terms, folder / "everyday.ttl")
+def answers(data: Path, folder: Path) -> Iterator[Row]:
+    """On the upper 20,000 terms of WordNet's nouns."""
+    terms, later = everyday(data)
+    yield from _answers(terms, later[:: len(later) // _ASKED], folder, RUNS)
 
-    def ask(file: Path) -> object:
-        return command("suggest", file, f"gadget {time.time_ns()}", "--def", "A small device.", "--quiet")
+
+def answers_tenfold(data: Path, folder: Path) -> Iterator[Row]:
+    """On a generated ontology, as no real one of that size is at hand."""
+    terms = list(generated(11 * EVERYDAY))
+    yield from _answers(terms[: 10 * EVERYDAY], terms[10 * EVERYDAY :: EVERYDAY // _ASKED], folder, 3)
+
+
+def _answers(terms: Sequence[Term], later: Sequence[Term], folder: Path, runs: int) -> Iterator[Row]:
+    """Each request is another term from `later`, so the encoder has new terms to read for it."""
+    known = {term.id for term in terms}
+    asked = (replace(t, parents=tuple(p for p in t.parents if p in known)) for t in later)
+    path, skos = write_obo(terms, folder / "onto.obo"), write_skos(terms, folder / "onto.ttl")
+    added = list(islice((term for term in asked if term.parents), ADDED))
+    changed, edited = (
+        write_obo([*terms, *added], folder / "changed.obo"),
+        write_obo(terms, folder / "edited.obo"),
+    )
+
+    def ask(file: Path, cache: Path = folder / "cache") -> object:
+        term = next(asked)
+        return command("suggest", file, term.label, "--def", term.definition, "--quiet", cache=cache)
 
     def edit_and_ask() -> object:
-        with path.open("a") as file:
-            file.write(f"\n[Term]\nid: N:{time.time_ns()}\nname: thing {time.time_ns()}\nis_a: N:0\n")
-        return ask(path)
+        term = next(asked)
+        with edited.open("a", encoding="utf-8") as file:
+            file.write(f"\n[Term]\nid: {term.id}\nname: {term.label}\nis_a: {terms[0].id}\n")
+        return ask(edited)
 
-    base, *own = medians(lambda: process("-c", "import torch"), lambda: ask(path), lambda: ask(skos))
-    own += medians(edit_and_ask, runs=3)
-    for case, took in zip(("OBO", "Turtle", "OBO, just after an edit"), own, strict=True):
-        what = f"Warm `suggest`, {EVERYDAY:,} terms as {case}"
-        yield what, f"{took:.2f} s", f"{took / base:.2f} × `import torch`"
+    def empty() -> Path:
+        return Path(tempfile.mkdtemp(dir=folder))
+
+    cases = {
+        "First `suggest`, empty cache": lambda: ask(path, empty()),
+        f"`check --since` of {ADDED} new terms, empty cache": lambda: command(
+            "check", changed, "--since", path, "--quiet", cache=empty()
+        ),
+        "Warm `suggest`": lambda: ask(path),
+        "Warm `suggest`, as Turtle": lambda: ask(skos),
+        "`suggest` just after an edit": edit_and_ask,
+    }
+    base, *own = medians(lambda: process("-c", "import torch"), *cases.values(), runs=runs)
+    for case, took in zip(cases, own, strict=True):
+        yield f"{case}, {len(terms):,} terms", f"{took:.2f} s", f"{took / base:.2f} × `import torch`"
 
 
 def batch_files(data: Path, folder: Path) -> tuple[Path, dict[int, Path]]:
@@ -142,16 +174,13 @@ def batch_files(data: Path, folder: Path) -> tuple[Path, dict[int, Path]]:
 
 
 def batches(data: Path, folder: Path) -> Iterator[Row]:
-    """Whole processes, with every text embedded before."""
+    """Whole processes, each with an empty cache."""
     path, lists = batch_files(data, folder)
-    embed(
-        [request.as_term() for request in read_requests(lists[BATCHES[-1]])],
-        [SentenceEmbedder(DEFAULT_ENCODER)],
-    )
-    command("suggest", path, "gadget", "--def", "A small device.", "--quiet")
     times = []
     for size, requests in lists.items():
-        took, peak = command("suggest", path, "--terms", requests, "--format", "json", "--quiet")
+        took, peak = command(
+            "suggest", path, "--terms", requests, "--format", "json", "--quiet", cache=folder / str(size)
+        )
         times.append(took)
         growth = f"{took / times[0]:.1f} × the time for {BATCHES[0]}" if len(times) > 1 else ""
         yield f"`suggest` of {size:,} requests, {EVERYDAY:,} terms", cost(took, peak), growth
@@ -195,9 +224,8 @@ def quantising(data: Path, folder: Path) -> Iterator[Row]:
         old, new = load_releases(data, name)
         found = []
         for encoder in (None, str(exact)):
-            figures = taxocomp.evaluate(
-                old, taxocomp.Recipe("pretrained", encoder=encoder), against=new
-            ).metrics()
+            recipe = Recipe("pretrained", encoder=encoder, static=True)
+            figures = taxocomp.evaluate(old, recipe, against=new).metrics()
             found.append(", ".join(f"{figures[key]:.3f}" for key in ("parent_hit@1", "parent_hit@5", "mrr")))
         yield f"Parent Hit@1, @5 and MRR on {name}", f"{found[0]} in int8", f"{found[1]} in float32"
 
@@ -210,7 +238,7 @@ def first_run(data: Path, folder: Path) -> Iterator[Row]:
         "check": (releases / "new.obo",),
     }.items():
         took, peak = command(name, *arguments, "--quiet", cache=folder / name)
-        yield f"`{name}` on psi-ms, embedding included", cost(took, peak), ""
+        yield f"`{name}` on psi-ms, empty cache", cost(took, peak), ""
 
 
 def scoring(data: Path, folder: Path) -> Iterator[Row]:
@@ -218,26 +246,29 @@ def scoring(data: Path, folder: Path) -> Iterator[Row]:
     from benchmarks.scoring import compare, held_out_trial
 
     for name in ("verb", "noun"):
-        trial = held_out_trial(data, name)
-        found = compare(trial)
+        found = compare(held_out_trial(data, name))
         yield (
             f"Factored `tmn` on {name}",
             f"{found.factored:.3f} s a query",
             f"{found.ratio:.0f} × direct TMN",
         )
-    ranker = PlusRanker(shipped_weights(Recipe()))
+    ranker, trial = PlusRanker(shipped_weights(Recipe())), held_out_trial(data, "noun", "tmn-plus")
     each = seconds(lambda: rank_trial(ranker, trial, False, SILENT)) / len(trial.queries)
     what = f"`tmn-plus` ranking every candidate for {len(trial.queries):,} queries on noun"
     yield what, f"{each:.3f} s a query", f"{found.direct / each:.0f} × direct TMN"
 
 
 def scale(data: Path, folder: Path, sizes: Sequence[int] = SIZES) -> Iterator[Row]:
-    """Generated ontologies with `--encoder none`, each run with an empty cache."""
+    """Generated ontologies, each run with an empty cache."""
     before: dict[str, float] = {}
     for size in sizes:
-        path = write_obo(generated(size), folder / f"{size}.obo")
-        for name, arguments in {"train": ("--encoder", "none"), "suggest": ("bada kimo",)}.items():
-            took, peak = command(name, path, *arguments, "--quiet", cache=folder / f"{name}-{size}")
+        path, request = write_obo(generated(size), folder / f"{size}.obo"), ("bada kimo", "--def", "A kimo.")
+        for name, arguments in {
+            "suggest": request,
+            "suggest --encoder none": request,
+            "train --encoder none": ("-o", folder / "trained.taxocomp"),
+        }.items():
+            took, peak = command(*name.split(), path, *arguments, "--quiet", cache=folder / f"{name}-{size}")
             growth = (
                 f"{took / before[name]:.1f} × the time for a tenth of the terms" if name in before else ""
             )
@@ -257,7 +288,19 @@ def shapes(data: Path, folder: Path) -> Iterator[Row]:
 
 PARTS = {
     part.__name__: part
-    for part in (start_up, warm, batches, reading, embedding, quantising, first_run, scoring, scale, shapes)
+    for part in (
+        start_up,
+        answers,
+        answers_tenfold,
+        batches,
+        reading,
+        embedding,
+        quantising,
+        first_run,
+        scoring,
+        scale,
+        shapes,
+    )
 }
 
 

@@ -2,6 +2,8 @@
 
 import io
 import os
+import queue
+import re
 import shlex
 import signal
 import subprocess
@@ -187,3 +189,18 @@ def test_bars_are_drawn_only_on_a_colour_terminal(monkeypatch, stream, no_color,
     text = shown.getvalue()
     assert r"[red]x[/] :smile: \x1b]0;title\x07" in text
     assert ("[bold]Epoch" in text, "\x1b" in text, "\x07" in text) == (bars, bars, False)
+
+
+def test_a_long_job_is_reported_in_lines_where_there_are_no_bars(monkeypatch):
+    lines = queue.Queue()
+    monkeypatch.setattr(Terminal, "_write", lambda self, message: lines.put(message))
+    with Terminal().stage("Short"), Terminal().task("Short", 5):
+        pass
+    assert lines.empty()
+    monkeypatch.setattr("taxocomp.cli.terminal.FIRST_REPORT", 0.001)
+    monkeypatch.setattr("taxocomp.cli.terminal.NEXT_REPORT", 0.001)
+    with Terminal().stage("Reading onto.obo"):
+        assert re.fullmatch(r"Reading onto.obo \(\d+ s so far\)", lines.get(timeout=30))
+    with Terminal().task("Placing", 5000) as advance:
+        advance(1200)
+        assert any(lines.get(timeout=30).startswith("Placing: 1,200 of 5,000 (") for _ in range(10_000))
