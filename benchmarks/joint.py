@@ -1,6 +1,6 @@
 """Fit and calibrate the shipped weights of joint placement, on the `train` role of the histories.
 
-    python -m benchmarks.joint DATA [--encoder NAME] [--kept FOLDER] [--adapt FOLDER] [--only TAXONOMY ...]
+    python -m benchmarks.joint DATA [--encoder NAME | --every-term] [--kept FOLDER] [--adapt FOLDER]
 
 The stages are first fitted in folds by taxonomy. Every constant of `JointModel` comes from what those folds
 say of real additions that they have not seen, and so do the figures printed. `--kept` keeps the lessons and
@@ -25,7 +25,7 @@ import numpy as np
 from benchmarks.batches import Lesson, Untested, lesson, lessons, placeable
 from benchmarks.history import Pair, pairs
 from benchmarks.joint_fitting import Exercise, exercises, fitted, is_among
-from taxocomp import Model, Recipe, load_model, train
+from taxocomp import Model, Recipe, train
 from taxocomp.compute.arrays import Floats, Mask, sigmoid
 from taxocomp.core.recipe import NO_ENCODER
 from taxocomp.engine.history import CHILDREN_LISTED, CONFIDENT, additions
@@ -37,7 +37,7 @@ from taxocomp.models.interface import Weights
 from taxocomp.models.joint.priors import Prior
 from taxocomp.models.joint.ranker import ROUNDS, Batch
 from taxocomp.models.joint.stored import JointModel
-from taxocomp.models.model import predictor
+from taxocomp.models.model import predictor, shipped_model
 from taxocomp.models.plus.shipped import joint_file
 from taxocomp.models.plus.training import Schedule
 from taxocomp.models.prediction import PredictOptions
@@ -170,9 +170,8 @@ class Kept:
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
-        copyreg.pickle(
-            SentenceEmbedder, lambda one: (SentenceEmbedder, (one.name,))
-        )  # Less its loaded model.
+        # A loaded ONNX session cannot be pickled.
+        copyreg.pickle(SentenceEmbedder, lambda one: (SentenceEmbedder, (one.name,)))
 
     def __call__(self, name: str, work_out: Callable[[], Any] | None = None) -> Any:
         if self._folder is None:
@@ -242,13 +241,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--encoder")
+    parser.add_argument("--every-term", action="store_true", help="do without static vectors")
     parser.add_argument("--only", nargs="+", metavar="TAXONOMY", help="learn from these alone")
     parser.add_argument("--trained-on", nargs="*", default=TRAINED_ON, metavar="TAXONOMY")
     parser.add_argument("--kept", type=Path, metavar="FOLDER")
     parser.add_argument("--adapt", type=Path, metavar="FOLDER")
     parser.add_argument("-o", "--output", type=Path)
     given = parser.parse_args()
-    model, recipe, kept = load_model(encoder=given.encoder), Recipe(encoder=given.encoder), Kept(given.kept)
+    recipe = Recipe(encoder=given.encoder, static=False if given.every_term else None)
+    model, kept = shipped_model(recipe), Kept(given.kept)
     untested, shipped, trained = kept("untested", lambda: Untested(given.data)), [], []
     for pair in pairs(given.data, "train"):
         if pair.taxonomy in (given.only or [pair.taxonomy]):

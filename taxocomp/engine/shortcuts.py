@@ -38,8 +38,9 @@ def _only(rows: Mask) -> Sparse:
 def _on_cycle(parents: Sparse) -> Mask:
     goes_on: Mask = np.ones(parents.shape[0], bool)
     for _ in range(MAX_SPAN):  # With no cycle, every walk upwards comes to an end.
-        if not (goes_on := parents @ goes_on).any():
-            return goes_on
+        goes_on = parents @ goes_on
+        if not goes_on.any():
+            return np.zeros(parents.shape[0], bool)
 
     from scipy.sparse.csgraph import connected_components  # Slow to import, and seldom needed.
 

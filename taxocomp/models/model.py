@@ -96,6 +96,13 @@ def joint_model(model: Model) -> JointModel:
     return model._joint or shipped_joint(model.recipe, trained=model.name != "pretrained")
 
 
+def shipped_model(recipe: Recipe) -> Model:
+    """The weights in the package that suit the way in which a recipe reads text."""
+    recipe = replace(recipe, model="pretrained")
+    ranker = restore(shipped_weights(recipe), recipe)
+    return Model(recipe, ranker, {}, shipped_calibration(recipe), None, shipped_joint(recipe))
+
+
 def load_model(
     path: str | Path | None = None,
     *,
@@ -108,8 +115,7 @@ def load_model(
     if device != "auto":
         resolve_device(device)
     if path is None:
-        ranker: Ranker = restore(shipped_weights(given), given)
-        return Model(given, ranker, {}, shipped_calibration(given), None, shipped_joint(given))
+        return shipped_model(given)
     path = Path(path)
     weights, about = archive.unpack(path)
     try:

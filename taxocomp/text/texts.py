@@ -86,6 +86,6 @@ class Texts:
 
     def summed(self, rows: Ints) -> Floats:
         """[view, width]: the sum of `estimated`."""
-        if self.encoder is None:
-            return np.add.reduce(self.estimated(rows))
-        return mapped(np.add.reduce(widened(self.tables[0][self.rows[rows]])), self.encoder.basis)
+        table = self.encoded(rows) if self.encoder is None else self.tables[0][self.rows[rows]]
+        total: Floats = np.add.reduce(widened(table))
+        return total if self.encoder is None else mapped(total, self.encoder.basis)

@@ -93,7 +93,7 @@ class PlusRanker:
         return Retriever(FeatureExtractor(hierarchy, lasting, self._device), self._weights)
 
     def scores(self, hierarchy: Hierarchy, queries: Texts, leaf: bool = False) -> Iterator[Floats]:
-        """With `leaf` the options is the parent, so all positions under one count for it."""
+        """With `leaf` it is parents that are ranked, so all positions under one count for it."""
         retriever = self.retriever(hierarchy)
         for retrieval in retriever.retrieve(queries):
             ranking = Ranking.of(retriever, retrieval)
