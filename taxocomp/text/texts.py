@@ -78,6 +78,12 @@ class Texts:
             return self.encoder.encode([self.terms[row] for row in rows.tolist()])
         return self.tables[0][self.rows[rows]] if self.tables else np.zeros((len(rows), 4, 0), np.float16)
 
+    def as_encoded(self) -> Texts:
+        """With `encoded` in place of the static vectors, cut down to their width."""
+        assert self.encoder is not None
+        own = widened(self.encoded(np.arange(len(self))))
+        return Texts.of(self.terms, mapped(own, self.encoder.basis.T).astype(np.float16))
+
     def estimated(self, rows: Ints) -> Floats:
         """float32: what the table says of `encoded`, at once."""
         if self.encoder is None:

@@ -199,7 +199,7 @@ class Retriever:
         features, size = self.extractor.encoded, self.graph.size
         if features is None or retrieval.vectors is None:
             return None, np.zeros((0, len(nodes)), np.float32)
-        first = self.extractor.schema.channels.index("text@0")
+        first = self.extractor.schema.channels.index("text@query")
         nearness = retrieval.device.get(retrieval.compared[first, :size])
         ordered = [
             *forced,

@@ -127,6 +127,8 @@ class FeatureExtractor:
             batch, hidden = queries.take(np.arange(some.start, some.stop)), (unseen or [])[some]
             lexical, own = self._probes(batch)
             probed = [(dense, *dense.probes(batch)) for dense in self.dense]
+            if self.schema.static:
+                probed.append((self.dense[0], *self.dense[0].probes(batch.as_encoded())))
             channel_starts = np.arange(len(LEXICAL))[:, None] * len(batch)
             for wide in blocks(len(batch), sizes.cosines):
                 cosines = [dense.compare(probes[:, wide], kind[wide]) for dense, probes, kind in probed]
@@ -201,7 +203,7 @@ def _bytes_needed(hierarchy: Hierarchy, schema: FeatureSchema) -> int:
     of_node = sum(
         table.shape[1] * table.shape[2] + len(DENSE) * sizes.cosines for table in hierarchy.texts.tables
     )
-    of_node += 2 * len(schema.compared) * sizes.piece
+    of_node += schema.static * len(DENSE) * sizes.cosines + 2 * len(schema.compared) * sizes.piece
     return 2 * 4 * (nodes * of_node + 6 * len(hierarchy.graph.candidates))
 
 

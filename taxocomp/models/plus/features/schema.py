@@ -94,15 +94,19 @@ class FeatureSchema:
     def _per_embedder(self, names: tuple[str, ...]) -> list[str]:
         return [f"{name}@{i}" for i in range(self.embedders) for name in names]
 
+    def _with_encoded_query(self, names: tuple[str, ...]) -> list[str]:
+        """`text@query` has the encoder's own vectors for the query, and static ones for the term."""
+        return [*self._per_embedder(names), *(f"{name}@query" for name in names if self.static)]
+
     @cached_property
     def channels(self) -> list[str]:
         """Every comparison of a query with a term."""
-        return [*LEXICAL, *self._per_embedder(DENSE)]
+        return [*LEXICAL, *self._with_encoded_query(DENSE)]
 
     @cached_property
     def spread(self) -> list[str]:
         """The channels that the retriever follows through the graph."""
-        return [*LEXICAL_SPREAD, *self._per_embedder(DENSE_SPREAD)]
+        return [*LEXICAL_SPREAD, *self._with_encoded_query(DENSE_SPREAD)]
 
     @cached_property
     def ties(self) -> list[str]:
