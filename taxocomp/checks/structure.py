@@ -60,7 +60,7 @@ def redundant_edges(scope: Scope) -> Iterator[Violation]:
 
 def duplicates(scope: Scope) -> Iterator[Violation]:
     """Pairs that may be one concept, at the one that changed."""
-    for pair in duplicate_pairs(scope.taxonomy):
+    for pair in duplicate_pairs(scope.taxonomy, scope.is_new_or_reworded):
         if scope.is_new_or_reworded(pair.term):
             term, other, reason = pair.term, pair.other, pair.reason
         elif scope.is_new_or_reworded(pair.other) and not pair.other.external:

@@ -115,6 +115,11 @@ class Index:
             n for at, bucket in enumerate(buckets) if not at or len(bucket) <= _CROWD for n in bucket[:_CROWD]
         }
 
+    def sharing_keys(self, profile: Profile) -> set[int]:
+        """Every term for which `by_name` or `by_definition` might give this one."""
+        buckets = [self._named.get(key, ()) for key in _name_keys(profile)]
+        return set[int]().union(*buckets, *(self._defined[key] for key in self._definition_keys(profile)))
+
     def _definition_keys(self, profile: Profile) -> list[Hashable]:
         # Of two definitions that differ by k added words, the k + 1 rarest words of each overlap.
         rarest = sorted(set(profile.defining), key=lambda word: (self._frequency[word], word))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,10 +28,12 @@ class DuplicatePair:
     """Any other: one's name is only such a synonym of the other."""
 
 
-def duplicate_pairs(taxonomy: Taxonomy) -> list[DuplicatePair]:
-    """The pairs of live terms that may be one concept, the likeliest first."""
+def duplicate_pairs(
+    taxonomy: Taxonomy, wanted: Callable[[Term], bool] = lambda term: True
+) -> list[DuplicatePair]:
+    """The pairs of live terms that may be one concept and have a `wanted` one, the likeliest first."""
     pairs: dict[frozenset[str], DuplicatePair] = {}
-    for match, term, other in sorted(_PairFinder(taxonomy).matches(), key=lambda found: -found[0].score):
+    for match, term, other in sorted(_PairFinder(taxonomy).matches(wanted), key=lambda one: -one[0].score):
         pairs.setdefault(
             frozenset((term.id, other.id)), DuplicatePair(term, other, match.reason, match.score, match.scope)
         )
@@ -43,19 +45,27 @@ class _PairFinder:
         self._taxonomy = taxonomy
         self._profiles = [Profile(term) for term in taxonomy.terms.values()]
 
-    def matches(self) -> Iterator[tuple[Match, Term, Term]]:
+    def matches(self, wanted: Callable[[Term], bool]) -> Iterator[tuple[Match, Term, Term]]:
+        chosen = {number for number, profile in enumerate(self._profiles) if wanted(profile.term)}
+        if not chosen:
+            return
         index = Index(self._profiles)
-        for number, profile in enumerate(self._profiles):
+        is_few = 2 * len(chosen) < len(self._profiles)
+        near = chosen.union(*map(index.sharing_keys, self._at(chosen))) if is_few else None
+        for number in range(len(self._profiles)) if near is None else sorted(near):
+            profile = self._profiles[number]
             term = profile.term
             if term.obsolete or term.external:
                 continue
             named, defined = index.by_name(profile), index.by_definition(profile) - {number}
             partners = {n for n in named | defined if n < number or self._profiles[n].term.external}
+            if number not in chosen:
+                partners &= chosen
             for other in self._at(named & partners):
                 for match in () if other.term.obsolete else name_matches(profile, other):
                     if self._telling(match, term, other.term):
                         yield self._weighed(match.explained(), term, other.term), term, other.term
-            for found, alike in defined_alike(profile, self._at(defined)):
+            for found, alike in defined_alike(profile, self._at(defined)) if defined & partners else ():
                 if alike in self._at(partners) and self._copied(profile, alike):
                     yield found, term, alike.term
 

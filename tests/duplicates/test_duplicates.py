@@ -228,3 +228,18 @@ def test_a_shared_definition_is_found_among_thousands_that_resemble_it(definitio
     others = [Term(str(n), f"model {n}", f"{definition[:-9]} no {n}.") for n in range(2500)]
     (found,) = find(Request("handset", definition), *others, Term("same", "gadget", definition))
     assert (found.term.id, found.reason) == ("same", "it has the same definition")
+
+
+def test_the_pairs_of_a_few_terms_are_those_that_the_whole_taxonomy_gives_them():
+    rng, terms = random.Random(0), list(electronics().terms.values())
+    for number, term in enumerate(rng.sample(terms, 45)):
+        label = rng.choice([term.label, f"{term.label}s", term.label[:2] + term.label[3:], f"thing {number}"])
+        terms.append(replace(term, id=f"X:{number}", label=label, synonyms=(), external=number % 9 == 0))
+    rng.shuffle(terms)
+    taxonomy = Taxonomy.of(terms)
+    every = duplicate_pairs(taxonomy)
+    assert len(every) > 20
+    for count in (0, 1, 10, 40, 200):
+        ids = {term.id for term in rng.sample(terms, count)}
+        expected = [pair for pair in every if ids & {pair.term.id, pair.other.id}]
+        assert duplicate_pairs(taxonomy, lambda term, ids=ids: term.id in ids) == expected
