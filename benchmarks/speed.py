@@ -122,7 +122,7 @@ def answers(data: Path, folder: Path) -> Iterator[Row]:
 def answers_tenfold(data: Path, folder: Path) -> Iterator[Row]:
     """On a generated ontology, as no real one of that size is at hand."""
     terms = list(generated(11 * EVERYDAY))
-    yield from _answers(terms[: 10 * EVERYDAY], terms[10 * EVERYDAY :: EVERYDAY // _ASKED], folder, 3)
+    yield from _answers(terms[: 10 * EVERYDAY], terms[10 * EVERYDAY :: EVERYDAY // _ASKED], folder, 1)
 
 
 def _answers(terms: Sequence[Term], later: Sequence[Term], folder: Path, runs: int) -> Iterator[Row]:

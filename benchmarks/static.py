@@ -28,7 +28,7 @@ from taxocomp.core.recipe import DEFAULT_ENCODER
 from taxocomp.core.taxonomy import Term, name_key
 from taxocomp.text.embedders import SentenceEmbedder
 from taxocomp.text.encoders import open_encoder
-from taxocomp.text.static import KINDS, PARTS, StaticTable, bags, kinds
+from taxocomp.text.static import KINDS, PARTS, StaticTable, WordPieces, bags, kinds
 from taxocomp.text.texts import View
 
 WIDTH = 128
@@ -62,7 +62,7 @@ class Student(torch.nn.Module):
 
     def __init__(self, terms: Sequence[Term], tokenizer: Any, start: Floats) -> None:
         super().__init__()
-        words, tokens = bags(terms, tokenizer)
+        words, tokens = bags(terms, WordPieces(tokenizer))
         self._bags, self._kinds = words @ tokens, torch.tensor(kinds(terms))
         self.rows = torch.nn.Embedding.from_pretrained(torch.tensor(start), freeze=False, sparse=True)
         self.log_weights = torch.nn.Parameter(torch.zeros(len(start)))

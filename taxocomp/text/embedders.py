@@ -15,7 +15,7 @@ from taxocomp.core.taxonomy import Term
 from taxocomp.text.array_cache import array_cache_for, term_by_term
 from taxocomp.text.encoders import Encoder, encoder_identity, open_encoder
 from taxocomp.text.phrases import Passage, passage
-from taxocomp.text.static import TABLE_FILE, shipped_table, static_vectors
+from taxocomp.text.static import TABLE_FILE, WordPieces, shipped_table, static_vectors
 from taxocomp.text.texts import Texts, View
 from taxocomp.text.vector_cache import VectorCache, text_key
 
@@ -131,7 +131,8 @@ class StaticEmbedder:
         if tokenizer.get_vocab_size() != len(shipped_table().codes):
             raise self._another_encoder()
         name = f"{TABLE_FILE.stem}-{text_key(self._sentences.identity(progress)).hex()[:8]}"
-        return term_by_term(terms, name, lambda some: [static_vectors(some, tokenizer)], progress)[0]
+        pieces = WordPieces(tokenizer)
+        return term_by_term(terms, name, lambda some: [static_vectors(some, pieces)], progress)[0]
 
     def encode(self, terms: Sequence[Term]) -> Floats:
         if len(self._encoded) > _MOST_HELD:

@@ -16,6 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from taxocomp.compute.arrays import Floats, Ints, Sparse
+from taxocomp.compute.threads import in_parallel
 from taxocomp.text.array_cache import ArrayCache, Arrays, uncached
 from taxocomp.text.tokens import Bag
 from taxocomp.text.wording import Wording
@@ -83,13 +84,15 @@ class Lexicon:
 
 def _index(wording: Wording, kinds: Sequence[tuple[str, Weighing]]) -> Arrays:
     """The features' keys, where each kind ends among them, and the three arrays of the postings."""
-    keys, matrices = [], []
-    for kind, weighing in kinds:
-        own, matrix = _tabulate(getattr(wording, kind)(), len(wording))
+
+    def postings(kind: tuple[str, Weighing]) -> tuple[Ints, Sparse]:
+        own, matrix = _tabulate(getattr(wording, kind[0])(), len(wording))
         counts = np.diff(matrix.indptr)
-        _weigh(matrix, np.repeat(_rarity(counts, len(wording)), counts), weighing)
-        keys.append(own)
-        matrices.append(matrix)
+        _weigh(matrix, np.repeat(_rarity(counts, len(wording)), counts), kind[1])
+        return own, matrix
+
+    # The first also splits the texts into words, which the others then share.
+    keys, matrices = zip(postings(kinds[0]), *in_parallel(postings, kinds[1:]), strict=True)
     whole = sp.vstack(matrices, format="csr")
     return np.concatenate(keys), np.cumsum(list(map(len, keys))), whole.data, whole.indices, whole.indptr
 

@@ -13,9 +13,10 @@ Trained models depend on the table. A better one needs another file, and this on
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from functools import cache
-from itertools import chain
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ import numpy as np
 import safetensors.numpy
 import scipy.sparse as sp
 
-from taxocomp.compute.arrays import Floats, Ints, Sparse, unit
+from taxocomp.compute.arrays import Floats, Ints, Sparse, ranges, unit
 from taxocomp.core.taxonomy import Term, as_words
 from taxocomp.text.phrases import MOST_SYNONYMS_EMBEDDED, defining_words, genus
 from taxocomp.text.tokens import Numbering, word_stream
@@ -54,9 +55,29 @@ def shipped_table() -> StaticTable:
     return StaticTable(**safetensors.numpy.load_file(TABLE_FILE))
 
 
-def static_vectors(terms: Sequence[Term], tokenizer: Any) -> Floats:
+class WordPieces:
+    """The tokens of words. Each word goes to the tokenizer once, however many runs of terms have it."""
+
+    def __init__(self, tokenizer: Any) -> None:
+        self._tokenizer, self._tokens, self._starts = tokenizer, array("i"), array("i", [0])
+        self.numbering = Numbering()
+
+    def of(self, words: Ints) -> Sparse:
+        """[word, token], for numbers that `numbering` has given."""
+        fresh = list(islice(reversed(self.numbering), len(self.numbering) + 1 - len(self._starts)))
+        for found in self._tokenizer.encode_batch_fast(fresh[::-1], add_special_tokens=False):
+            self._tokens.extend(found.ids)
+            self._starts.append(len(self._tokens))
+        starts = np.frombuffer(self._starts, np.int32)
+        counts = starts[words + 1] - starts[words]
+        tokens = np.frombuffer(self._tokens, np.int32)[ranges(starts[words], counts)]
+        entries = np.ones(len(tokens), np.float32), tokens, np.append(0, np.cumsum(counts))
+        return sp.csr_array(entries, shape=(len(words), self._tokenizer.get_vocab_size()))
+
+
+def static_vectors(terms: Sequence[Term], pieces: WordPieces) -> Floats:
     """A term's vectors do not depend on the other terms, to the last bit."""
-    table, (words, tokens) = shipped_table(), bags(terms, tokenizer)
+    table, (words, tokens) = shipped_table(), bags(terms, pieces)
     used, tokens.indices = np.unique(tokens.indices, return_inverse=True)
     of_words = sp.csr_array((tokens.data, tokens.indices, tokens.indptr), shape=(tokens.shape[0], len(used)))
     sums = words @ (of_words @ (table.codes[used] * table.scales[used, None]))
@@ -70,26 +91,18 @@ def kinds(terms: Sequence[Term]) -> Ints:
     return np.array([2 * bool(term.definition) + bool(term.synonyms) for term in terms], int)
 
 
-def bags(terms: Sequence[Term], tokenizer: Any) -> tuple[Sparse, Sparse]:
+def bags(terms: Sequence[Term], pieces: WordPieces) -> tuple[Sparse, Sparse]:
     """[term × part, word] and [word, token]. Entries are in the order of the text, and may repeat."""
     texts: list[str] = []
     for term in terms:
         defining, synonyms = defining_words(term), map(as_words, term.synonyms[:MOST_SYNONYMS_EMBEDDED])
         texts += as_words(term.label) or term.id, " ".join(synonyms), genus(defining), defining
-    numbering = Numbering()
-    stream = word_stream(texts, numbering).astype(np.int32)
+    stream = word_stream(texts, pieces.numbering).astype(np.int32)
     ends = np.flatnonzero(stream == 0)
     lengths = np.diff(ends, prepend=-1)
     place = np.arange(len(stream), dtype=np.float32) - np.repeat(ends - lengths + 1, lengths)
     kept = (stream > 0) & (place < _MOST_WORDS)
     weights = (1 / (1 + place[kept] / _HALF_WEIGHT_AT)).astype(np.float32)
     starts = np.append(0, np.cumsum(kept)[ends])
-    pieces = [found.ids for found in tokenizer.encode_batch_fast(list(numbering), add_special_tokens=False)]
-    tokens = np.fromiter(chain.from_iterable(pieces), np.int32)
-    return (
-        sp.csr_array((weights, stream[kept], starts), shape=(len(texts), len(numbering))),
-        sp.csr_array(
-            (np.ones(len(tokens), np.float32), tokens, np.cumsum([0, *map(len, pieces)])),
-            shape=(len(numbering), tokenizer.get_vocab_size()),
-        ),
-    )
+    used, words = np.unique(stream[kept], return_inverse=True)
+    return sp.csr_array((weights, words, starts), shape=(len(texts), len(used))), pieces.of(used)
