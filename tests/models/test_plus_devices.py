@@ -72,7 +72,7 @@ def test_the_evidence_stays_on_the_device_and_only_the_odds_leave_it():
     with OneDevice():
         retriever = PlusRanker(WEIGHTS, device).retriever(TRIAL.hierarchy)
         retrievals = list(retriever.retrieve(TRIAL.queries, [np.arange(2)] * len(TRIAL.queries)))
-        assert device.fetched == len(retrievals) * (4 * nodes + 1 + len(FeatureSchema(1).channels))
+        assert device.fetched == len(retrievals) * (4 * nodes + 1 + len(FeatureSchema(1, True).channels))
         assert all(retrieval.compared.is_meta for retrieval in retrievals)
         assert len(retriever.shortlist(retrievals[0]).nodes)
 
