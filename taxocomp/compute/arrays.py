@@ -67,3 +67,9 @@ def sigmoid(logits: Floats) -> Floats:
     """Logits as probabilities, in double precision so that near-certainties stay in order."""
     probabilities: Floats = 1 / (1 + np.exp(-logits.astype(np.float64).clip(-60, 60)))
     return probabilities
+
+
+def row_entries(matrix: Sparse, rows: Ints) -> tuple[Ints, Ints]:
+    """Where the entries of some rows are, and how many each row has."""
+    count = matrix.indptr[rows + 1] - matrix.indptr[rows]
+    return ranges(matrix.indptr[rows], count), count

@@ -42,7 +42,7 @@ def embed(
     """Terms with their vectors from each embedder."""
     tables = tuple(embedder.embed(terms, progress, queries) for embedder in embedders)
     static = next((embedder for embedder in embedders if isinstance(embedder, StaticEmbedder)), None)
-    return Texts(terms, tables, np.arange(len(terms)), static)
+    return Texts.of(terms, *tables, encoder=static)
 
 
 class SentenceEmbedder:

@@ -48,9 +48,9 @@ class Texts:
     """What the first table is an estimate of, if it is one."""
 
     @classmethod
-    def of(cls, terms: Sequence[Term], *tables: Floats) -> Texts:
+    def of(cls, terms: Sequence[Term], *tables: Floats, encoder: OnDemand | None = None) -> Texts:
         """Terms with tables in the same order."""
-        return cls(terms, tables, np.arange(len(terms)))
+        return cls(terms, tables, np.arange(len(terms)), encoder)
 
     def __len__(self) -> int:
         return len(self.terms)
@@ -66,7 +66,7 @@ class Texts:
         for table in tables:
             table[bare] = table[bare, View.NAME][:, None]
         terms = [Term(t.id, t.label) if strip else t for t, strip in zip(self.terms, bare, strict=True)]
-        return Texts(terms, tuple(tables), np.arange(len(terms)), self.encoder)
+        return Texts.of(terms, *tables, encoder=self.encoder)
 
     def vectors(self, view: View = View.TEXT, embedder: int = 0) -> Floats:
         """float32 [term, width], of length one; zero where word vectors cover none of the text."""

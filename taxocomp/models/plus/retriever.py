@@ -22,7 +22,7 @@ from itertools import chain
 import numpy as np
 import scipy.sparse as sp
 
-from taxocomp.compute.arrays import Floats, Ints, Mask, Sparse, best, blocks, ranges
+from taxocomp.compute.arrays import Floats, Ints, Mask, Sparse, best, blocks, row_entries
 from taxocomp.models.interface import Weights
 from taxocomp.models.plus.backend import NOWHERE, Array, Backend
 from taxocomp.models.plus.device import Device
@@ -164,7 +164,7 @@ class Retriever:
         nodes = np.array(list(dict.fromkeys(ordered))[:LISTED_TERMS])
         candidates = self.graph.candidates
 
-        above, count = _gather(self._ancestors, nodes)
+        above, count = row_entries(self._ancestors, nodes)
         order = np.argsort(nodes)
         slot = order[
             np.searchsorted(nodes, self._ancestors.indices[above], sorter=order).clip(max=len(nodes) - 1)
@@ -222,14 +222,14 @@ class Retriever:
             return np.vstack([chosen[:2].clip(-21) / 7 + 1, log_mass(chosen[2:])])
 
         own = retrieval.at(nodes)
-        at, count = _gather(graph.children, nodes)
+        at, count = row_entries(graph.children, nodes)
         children = graph.children.indices[at]
         of_children = np.vstack([retrieval.at(children)[:channels], odds(children)[2:] + 1])
-        at, parent_count = _gather(graph.parents, nodes)
+        at, parent_count = row_entries(graph.parents, nodes)
         parents = graph.parents.indices[at]
-        at, below_count = _gather(self._below, nodes)
+        at, below_count = row_entries(self._below, nodes)
         below = _reduce(np.add, retrieval.odds[2].take(self._below.indices[at])[None], below_count)
-        at, above_count = _gather(self._ancestors, nodes)
+        at, above_count = row_entries(self._ancestors, nodes)
         above = _reduce(np.add, retrieval.odds[2].take(self._ancestors.indices[at])[None], above_count)
         first_best = self.extractor.schema.of_query.index(f"best/{self.extractor.schema.channels[0]}")
         features = [
@@ -248,12 +248,6 @@ class Retriever:
 
 def _holding(matrix: Sparse, values: Floats) -> Sparse:
     return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
-def _gather(matrix: Sparse, rows: Ints) -> tuple[Ints, Ints]:
-    """Where the entries of some rows are, and how many each row has."""
-    count = matrix.indptr[rows + 1] - matrix.indptr[rows]
-    return ranges(matrix.indptr[rows], count), count
 
 
 def _reduce(how: np.ufunc, values: Floats, count: Ints) -> Floats:

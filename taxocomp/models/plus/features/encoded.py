@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from taxocomp.compute.arrays import Floats, Ints, Sparse, mapped, ranges, unit, widened
+from taxocomp.compute.arrays import Floats, Ints, Sparse, mapped, row_entries, unit, widened
 from taxocomp.engine.holdout import Hierarchy
 from taxocomp.models.plus.features.dense import DenseFeatures
 from taxocomp.models.plus.features.schema import COSINES, ENCODED, ENCODED_NEARBY
@@ -67,8 +67,8 @@ class EncodedFeatures:
 
 def _linked(parents: Sparse, lower: Ints, upper: Ints) -> Floats:
     """[lower, upper]: 1 where there is an edge."""
-    count = parents.indptr[lower + 1] - parents.indptr[lower]
-    entry, column = np.nonzero(parents.indices[ranges(parents.indptr[lower], count), None] == upper)
+    at, count = row_entries(parents, lower)
+    entry, column = np.nonzero(parents.indices[at, None] == upper)
     links = np.zeros((len(lower), len(upper)), np.float32)
     links[np.repeat(np.arange(len(lower)), count)[entry], column] = 1
     return links
